@@ -1,0 +1,87 @@
+package upstream
+
+import (
+	"math"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+)
+
+// entryOverhead is charged on top of an answer's size, for its key and bookkeeping.
+const entryOverhead = 512
+
+type cacheKey struct {
+	who    Fingerprint
+	target string
+}
+
+// entry is one decoded answer. It never changes.
+type entry struct {
+	// value is nil for Datadog's word that there is no such thing.
+	value      any
+	status     int
+	size       int
+	hash       uint64
+	readAt     time.Time
+	generation generation
+	// tick is when its call began, or 0 if another replica made the call.
+	tick uint64
+}
+
+// cache holds entries, fresh and expired, bounded in bytes. A nil cache holds nothing.
+type cache struct {
+	entries    *otter.Cache[cacheKey, *entry]
+	ttl, stale time.Duration
+}
+
+func newCache(opts Options) *cache {
+	if opts.CacheTTL <= 0 {
+		return nil
+	}
+	return &cache{ttl: opts.CacheTTL, stale: opts.StaleTTL, entries: otter.Must(&otter.Options[cacheKey, *entry]{
+		MaximumWeight: uint64(opts.CacheBytes),
+		Weigher: func(key cacheKey, e *entry) uint32 {
+			return uint32(min(entryOverhead+len(key.target)+e.size, math.MaxInt32))
+		},
+		ExpiryCalculator: otter.ExpiryWriting[cacheKey, *entry](opts.CacheTTL + opts.StaleTTL),
+	})}
+}
+
+// get returns the entry of that generation, if it is fresh or may still stand in.
+func (c *cache) get(key cacheKey, gen generation) (e *entry, fresh bool) {
+	if c == nil {
+		return nil, false
+	}
+	e, ok := c.entries.GetIfPresent(key)
+	if !ok || e.generation != gen {
+		return nil, false
+	}
+	age := time.Since(e.readAt)
+	if age >= c.ttl+c.stale {
+		return nil, false
+	}
+	return e, age < c.ttl
+}
+
+// put stores e, and reports whether that replaced a fresh and different answer.
+func (c *cache) put(key cacheKey, e *entry) (revised bool) {
+	if c == nil {
+		return false
+	}
+	c.entries.Compute(key, func(old *entry, found bool) (*entry, otter.ComputeOp) {
+		if found && old.generation == e.generation {
+			if old.readAt.After(e.readAt) {
+				return old, otter.CancelOp
+			}
+			revised = old.hash != e.hash && time.Since(old.readAt) < c.ttl
+		}
+		return e, otter.WriteOp
+	})
+	return revised
+}
+
+func (c *cache) close() {
+	if c != nil {
+		c.entries.StopAllGoroutines()
+	}
+}

@@ -1,0 +1,174 @@
+// Package replica lets gateways cooperate through Redis or Valkey: they share
+// answers, invalidation and the rate budget.
+//
+// No method fails. While the server is away each does what a gateway on its own
+// would, and the Link tries to rejoin in the background.
+package replica
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+const (
+	// keyVersion changes with the layout of any key or value.
+	keyVersion     = "teamgraph:v1:"
+	commandTimeout = 500 * time.Millisecond
+	rejoinEvery    = 250 * time.Millisecond
+	// maxUnpublished bounds memory in an outage. Past it, the other replicas
+	// learn of a write when their entries expire.
+	maxUnpublished = 10_000
+)
+
+// luaNow uses the server's clock, so that the replicas' clocks need not agree.
+const luaNow = `local t = redis.call('TIME') local now = t[1] * 1000 + math.floor(t[2] / 1000) `
+
+// An epoch is random, not counted, so that a flushed server never repeats one.
+const luaEpoch = `
+local epoch = redis.call('GET', KEYS[1]) or ARGV[1]
+redis.call('SET', KEYS[1], epoch, 'PX', ARGV[2])
+return epoch`
+
+// Link is one gateway's connection to the others.
+type Link struct {
+	redis      *redis.Client
+	prefix     string
+	ttl, stale time.Duration
+	log        *slog.Logger
+
+	epoch, lookup, store, take, report *redis.Script
+
+	online atomic.Bool
+	// mu makes going online and noting an unpublished write exclude each other.
+	mu          sync.Mutex
+	unpublished map[string]bool
+
+	stop context.CancelFunc
+	done chan struct{}
+}
+
+// Connect returns a Link, whether or not the server answers yet. Only replicas
+// with the same upstream address share anything.
+func Connect(url, upstream string, ttl, stale time.Duration, log *slog.Logger) (*Link, error) {
+	opts, err := redis.ParseURL(url)
+	if err != nil {
+		// The parser's error may quote the password.
+		return nil, errors.New("the URL must look like redis://[user:password@]host:port[/db], or rediss:// for TLS")
+	}
+	opts.DialTimeout, opts.ReadTimeout, opts.WriteTimeout = commandTimeout, commandTimeout, commandTimeout
+	opts.MaxRetries, opts.DialerRetries, opts.ContextTimeoutEnabled = -1, 1, true
+	site := sha256.Sum256([]byte(upstream))
+	ctx, stop := context.WithCancel(context.Background())
+	l := &Link{
+		redis: redis.NewClient(opts), prefix: keyVersion + hex.EncodeToString(site[:4]) + ":",
+		ttl: ttl, stale: stale, log: log,
+		epoch: redis.NewScript(luaEpoch), lookup: redis.NewScript(luaLookup), store: redis.NewScript(luaStore),
+		take: redis.NewScript(luaTake), report: redis.NewScript(luaReport),
+		unpublished: map[string]bool{}, stop: stop, done: make(chan struct{}),
+	}
+	if err := l.join(ctx); err != nil {
+		log.Warn("redis is away; carrying on alone", "error", err.Error())
+	}
+	go l.watch(ctx)
+	return l, nil
+}
+
+// Close disconnects.
+func (l *Link) Close() {
+	l.stop()
+	<-l.done
+	_ = l.redis.Close()
+}
+
+func (l *Link) watch(ctx context.Context) {
+	defer close(l.done)
+	ticker := time.NewTicker(rejoinEvery)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+			if !l.online.Load() {
+				_ = l.join(ctx) // the outage was logged when it began
+			}
+		}
+	}
+}
+
+// join publishes the writes made while alone before anything shared is trusted again.
+func (l *Link) join(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, commandTimeout)
+	defer cancel()
+	// A write, since a server that is full or read-only still answers PING.
+	if err := l.redis.Set(ctx, l.prefix+"alive", "", time.Second).Err(); err != nil {
+		return err
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	for account := range l.unpublished {
+		if err := l.redis.Del(ctx, l.key(account, "epoch")).Err(); err != nil {
+			return err
+		}
+		delete(l.unpublished, account)
+	}
+	l.online.Store(true)
+	l.log.Info("redis joined")
+	return nil
+}
+
+// do runs a command if the link is up, and reports whether it worked. The
+// caller's cancellation is dropped, as it must not be taken for an outage.
+func (l *Link) do(ctx context.Context, command func(context.Context) error) bool {
+	if !l.online.Load() {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), commandTimeout)
+	defer cancel()
+	err := command(ctx)
+	if err != nil && l.online.CompareAndSwap(true, false) {
+		l.log.Warn("redis is away; carrying on alone", "error", err.Error())
+	}
+	return err == nil
+}
+
+func (l *Link) key(account, rest string) string { return l.prefix + account + ":" + rest }
+
+func (l *Link) epochLife() time.Duration { return l.ttl + l.stale + time.Minute }
+
+// Epoch returns the name of the account's state since its last write on any
+// replica, or "" while alone.
+func (l *Link) Epoch(ctx context.Context, account string) (epoch string) {
+	l.do(ctx, func(ctx context.Context) (err error) {
+		epoch, err = l.epoch.Run(ctx, l.redis, []string{l.key(account, "epoch")}, rand.Text(), l.epochLife().Milliseconds()).Text()
+		return err
+	})
+	return epoch
+}
+
+// Invalidate starts a new epoch and returns it. While alone it returns "", and
+// the epoch ends on rejoining.
+func (l *Link) Invalidate(ctx context.Context, account string) string {
+	epoch := rand.Text()
+	if l.do(ctx, func(ctx context.Context) error {
+		return l.redis.Set(ctx, l.key(account, "epoch"), epoch, l.epochLife()).Err()
+	}) {
+		return epoch
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if len(l.unpublished) < maxUnpublished {
+		l.unpublished[account] = true
+	}
+	l.online.Store(false) // it may have rejoined just now, without this write
+	return ""
+}

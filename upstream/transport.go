@@ -1,0 +1,85 @@
+package upstream
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/klauspost/compress/gzhttp"
+
+	"teamgraph/upstream/internal/pace"
+)
+
+type response struct {
+	status int
+	body   []byte
+	budget pace.Report
+	sent   time.Time
+}
+
+// closable keeps CloseIdleConnections, which the gzip wrapper hides.
+type closable struct {
+	http.RoundTripper
+	base *http.Transport
+}
+
+func (c closable) CloseIdleConnections() { c.base.CloseIdleConnections() }
+
+func newHTTPClient(concurrency int) *http.Client {
+	base := &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		DialContext:         (&net.Dialer{Timeout: 5 * time.Second, KeepAlive: 30 * time.Second}).DialContext,
+		ForceAttemptHTTP2:   true,
+		HTTP2:               &http.HTTP2Config{SendPingTimeout: 15 * time.Second, PingTimeout: 5 * time.Second},
+		MaxIdleConnsPerHost: concurrency,
+		IdleConnTimeout:     50 * time.Second,
+		TLSHandshakeTimeout: 5 * time.Second,
+	}
+	return &http.Client{
+		Transport: closable{gzhttp.Transport(base, gzhttp.TransportEnableZstd(false)), base},
+		// A redirect would carry the keys elsewhere.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}
+}
+
+// roundTrip makes one HTTP call. The response is never nil; its status is 0 if none came.
+func (c *Client) roundTrip(ctx context.Context, cred Credential, r *request) (*response, *Error) {
+	res := &response{sent: time.Now()}
+	defer func() {
+		c.opts.Observer.Called(ctx, Call{Method: r.method, Route: r.route, Path: r.target, Status: res.status, Duration: time.Since(res.sent)})
+	}()
+
+	req, err := http.NewRequestWithContext(ctx, r.method, c.opts.BaseURL+r.target, bytes.NewReader(r.body))
+	if err != nil {
+		return res, r.transportError(cred, err)
+	}
+	req.Header.Set("Accept", "application/json")
+	req.Header.Set("User-Agent", c.opts.UserAgent)
+	if r.body != nil {
+		req.Header.Set("Content-Type", "application/json")
+	}
+	cred.sign(req.Header)
+
+	answer, err := c.http.Do(req)
+	if err != nil {
+		return res, r.transportError(cred, err)
+	}
+	defer func() { _ = answer.Body.Close() }()
+	res.status = answer.StatusCode
+	res.budget = pace.ReportOf(answer.StatusCode, answer.Header)
+
+	res.body, err = io.ReadAll(io.LimitReader(answer.Body, c.opts.MaxBodyBytes+1))
+	switch {
+	case res.status >= http.StatusMultipleChoices:
+		return res, r.statusError(cred, res)
+	case err != nil:
+		return res, r.transportError(cred, err)
+	case int64(len(res.body)) > c.opts.MaxBodyBytes:
+		return res, r.malformed(cred, res.status, fmt.Errorf("it is larger than the limit of %d bytes", c.opts.MaxBodyBytes))
+	}
+	return res, nil
+}
