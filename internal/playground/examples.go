@@ -1,0 +1,110 @@
+package playground
+
+// Example is an operation that the playground opens in a tab.
+type Example struct {
+	Title string `json:"title"` // the operation's name, which is what GraphiQL puts on the tab
+	Query string `json:"query"`
+}
+
+// Examples returns the tabs in order. Each runs without variables on any organisation.
+// None writes: one keystroke runs a tab, perhaps against production.
+func Examples() []Example {
+	return []Example{
+		{"Teams", `# Run with Ctrl-Enter, complete with Ctrl-Space.
+# extensions.upstream lists the calls to Datadog.
+query Teams {
+  teams(first: 3) {
+    totalCount
+    nodes {
+      name
+      handle
+      links {
+        label
+        url
+      }
+      members(first: 2) {
+        totalCount
+        nodes {
+          name
+          email
+        }
+      }
+    }
+  }
+}
+`},
+		{"Paging", `# For the next page, copy endCursor into Variables:
+# { "after": "..." }
+query Paging($after: String) {
+  teams(first: 10, after: $after, orderBy: USER_COUNT_DESC) {
+    pageInfo {
+      hasNextPage
+      endCursor
+    }
+    nodes {
+      handle
+      userCount
+    }
+  }
+}
+`},
+		{"Search", `# search matches part of a name or handle.
+# team(handle:) is exact, and null if there is no such team.
+query Search {
+  teams(search: "eng", first: 5) {
+    totalCount
+    nodes {
+      name
+      handle
+    }
+  }
+  team(handle: "engineering") {
+    id
+    description
+    members(first: 5) {
+      edges {
+        role
+        node {
+          name
+        }
+      }
+    }
+  }
+}
+`},
+		{"Hierarchy", `query Hierarchy {
+  teams(first: 20, orderBy: USER_COUNT_DESC) {
+    nodes {
+      handle
+      parents {
+        handle
+      }
+      children {
+        handle
+      }
+    }
+  }
+}
+`},
+		{"Viewer", `# The owner of the Datadog credential in use.
+query Viewer {
+  viewer {
+    name
+    email
+    teams(first: 10) {
+      edges {
+        role
+        node {
+          handle
+          viewerPermissions {
+            action
+            allowed
+          }
+        }
+      }
+    }
+  }
+}
+`},
+	}
+}

@@ -1,0 +1,83 @@
+package playground
+
+import (
+	"crypto/rand"
+	_ "embed"
+	"html/template"
+	"net/http"
+	"strings"
+)
+
+//go:embed static/page.html
+var pageSource string
+
+// page renders the HTML document, under a policy that admits exactly the files it names.
+type page struct {
+	template      *template.Template
+	settings      settings
+	scriptSources string
+	styleSources  string
+}
+
+// settings is what static/app.js reads from the document.
+type settings struct {
+	Files    []pageFile `json:"files"`
+	Examples []Example  `json:"examples"`
+	Nonce    string     `json:"nonce"`
+}
+
+type pageFile struct {
+	URL       string `json:"url"`
+	Integrity string `json:"integrity"`
+}
+
+func newPage() *page {
+	return &page{
+		template:      template.Must(template.New("page").Parse(pageSource)),
+		settings:      settings{Examples: Examples()},
+		scriptSources: "'self'",
+		styleSources:  "'self'",
+	}
+}
+
+func (p *page) addLocal(a Asset) {
+	p.settings.Files = append(p.settings.Files, pageFile{"playground/" + a.Name(), a.Integrity})
+}
+
+// addRemote admits the one URL and not its host, where anyone can publish a script.
+func (p *page) addRemote(a Asset) {
+	p.settings.Files = append(p.settings.Files, pageFile{a.cdnURL(), a.Integrity})
+	if isStyle(a.Name()) {
+		p.styleSources += " " + a.cdnURL()
+	} else {
+		p.scriptSources += " " + a.cdnURL()
+	}
+}
+
+func (p *page) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
+	s := p.settings
+	s.Nonce = rand.Text()
+
+	h := w.Header()
+	h.Set("Content-Type", "text/html; charset=utf-8")
+	h.Set("Content-Security-Policy", p.policy(s.Nonce))
+	h.Set("X-Frame-Options", "DENY")
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Referrer-Policy", "same-origin")
+	h.Set("Cache-Control", "no-store")
+	_ = p.template.Execute(w, s) // fails only when the browser has gone
+}
+
+func (p *page) policy(nonce string) string {
+	return strings.Join([]string{
+		"default-src 'none'",
+		"script-src " + p.scriptSources,
+		"style-src " + p.styleSources + " 'nonce-" + nonce + "'", // GraphiQL's dialogs add a <style>
+		"connect-src 'self'",
+		"font-src data:",
+		"img-src data:",
+		"base-uri 'none'",
+		"form-action 'none'",
+		"frame-ancestors 'none'",
+	}, "; ")
+}
