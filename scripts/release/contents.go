@@ -1,0 +1,92 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"teamgraph/scripts/internal/licence"
+)
+
+// file is one entry of an archive.
+type file struct {
+	name    string
+	mode    fs.FileMode
+	content []byte
+}
+
+func contents(t target, version string) ([]file, error) {
+	binary, err := build(t, version)
+	if err != nil {
+		return nil, err
+	}
+	goLicences, err := linkedLicences(t)
+	if err != nil {
+		return nil, err
+	}
+	files := []file{{t.executable(), 0o755, binary}, {"licenses/go.txt", 0o644, goLicences}}
+	for _, doc := range []struct{ name, source string }{
+		{"licenses/playground.txt", "internal/playground/graphiql/LICENSES.txt"},
+		{"LICENSE", "LICENSE"},
+		{"README.md", "README.md"},
+	} {
+		content, err := os.ReadFile(doc.source)
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, file{doc.name, 0o644, content})
+	}
+	return files, nil
+}
+
+func build(t target, version string) (binary []byte, err error) {
+	dir, err := os.MkdirTemp("", "teamgraph-release-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+
+	path := filepath.Join(dir, t.executable())
+	if _, err := output(t.env(), "go", "build", "-trimpath", "-ldflags", "-s -w -X main.version="+version, "-o", path, "."); err != nil {
+		return nil, err
+	}
+	return os.ReadFile(path)
+}
+
+// linkedLicences covers the standard library and the modules that this target's binary imports,
+// which are fewer than go.mod requires.
+func linkedLicences(t target) ([]byte, error) {
+	const format = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}"
+	modules, err := output(t.env(), "go", "list", "-deps", "-f", format, ".")
+	if err != nil {
+		return nil, err
+	}
+	goroot, err := output(nil, "go", "env", "GOROOT")
+	if err != nil {
+		return nil, err
+	}
+	// Some distributions move the licence out of GOROOT.
+	components := []licence.Component{{Name: "The Go standard library", Dir: goroot, Declared: "BSD-3-Clause"}}
+	for _, line := range slices.Compact(slices.Sorted(strings.SplitSeq(modules, "\n"))) {
+		if name, dir, ok := strings.Cut(line, "\t"); ok {
+			components = append(components, licence.Component{Name: name, Dir: dir})
+		}
+	}
+	return licence.Collect(components)
+}
+
+func output(env []string, program string, args ...string) (string, error) {
+	cmd := exec.Command(program, args...)
+	cmd.Env = append(os.Environ(), env...)
+	cmd.Stderr = os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("%s %s: %w", program, args[0], err)
+	}
+	return strings.TrimSpace(string(out)), nil
+}
