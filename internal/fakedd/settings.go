@@ -1,0 +1,50 @@
+package fakedd
+
+import (
+	"net/http"
+	"slices"
+)
+
+type settingResource struct {
+	ref
+	Attributes settingAttributes `json:"attributes"`
+}
+
+type settingAttributes struct {
+	Action   string   `json:"action"`
+	Value    string   `json:"value"`
+	Options  []string `json:"options,omitempty"`
+	Title    string   `json:"title,omitempty"`
+	Editable *bool    `json:"editable,omitempty"`
+}
+
+func (s Setting) resource(t *team) settingResource {
+	return settingResource{
+		ref{"TeamPermission-" + t.ID + "-" + s.Action, "team_permission_settings"},
+		settingAttributes{Action: s.Action, Value: s.Value, Options: s.Options, Title: s.Title, Editable: &s.Editable},
+	}
+}
+
+func listSettings(r *request) *answer {
+	return respond(http.StatusOK, document{Data: mapped(r.team.Settings, func(s Setting) settingResource { return s.resource(r.team) })})
+}
+
+// updateSetting answers without title and editable, and with every value as an option, as Datadog does.
+func updateSetting(r *request) *answer {
+	i := slices.IndexFunc(r.team.Settings, func(s Setting) bool { return s.Action == r.action })
+	if i < 0 {
+		return refuse(http.StatusNotFound, "Action %q not found", r.action)
+	}
+	var in settingResource
+	if refusal := r.decode("team_permission_settings", &in); refusal != nil {
+		return refusal
+	}
+	values := []string{"admins", "members", "organization", "user_access_manage", "teams_manage"}
+	if !slices.Contains(values, in.Attributes.Value) {
+		return refuse(http.StatusBadRequest, "value must be one of %q", values)
+	}
+	r.team.Settings[i].Value = in.Attributes.Value
+	out := r.team.Settings[i].resource(r.team)
+	out.Attributes.Title, out.Attributes.Editable, out.Attributes.Options = "", nil, values
+	return respond(http.StatusOK, document{Data: out})
+}
