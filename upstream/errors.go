@@ -108,7 +108,11 @@ func (r *request) statusError(cred Credential, res *response) *Error {
 	case status == http.StatusUnauthorized:
 		e = r.errorf(Unauthenticated, "Datadog did not accept the credential: %s. Check the keys or the token, and the site", said)
 	case status == http.StatusForbidden:
-		e = r.errorf(Forbidden, "Datadog refused access: %s. Check the keys, that they have the %s permission, and that the site is the organisation's", said, r.permission)
+		permissions := "their permissions"
+		if r.permission != noPermission {
+			permissions = "that they have the permission " + r.permission
+		}
+		e = r.errorf(Forbidden, "Datadog refused access: %s. Check the keys, %s, and that the site is the organisation's", said, permissions)
 	case status == http.StatusTooManyRequests:
 		e = r.rateLimited(res.budget.Reset)
 	// A 404 that is not in Datadog's shape comes from something in between, and proves nothing.

@@ -14,6 +14,7 @@ const (
 	teamsRead      = "teams_read"
 	teamsManage    = "teams_manage"
 	userAccessRead = "user_access_read"
+	noPermission   = ""
 )
 
 type request struct {

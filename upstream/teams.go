@@ -95,6 +95,12 @@ type TeamChange struct {
 	HiddenModules  Optional[[]string] `json:"hidden_modules,omitzero"`
 }
 
+// IsEmpty reports whether the change names no attribute.
+func (c TeamChange) IsEmpty() bool {
+	return c.Name == "" && c.Handle == "" && !c.Description.Set && !c.Avatar.Set && !c.Banner.Set &&
+		!c.VisibleModules.Set && !c.HiddenModules.Set
+}
+
 // CreateTeam is POST /api/v2/team.
 func (s *Session) CreateTeam(ctx context.Context, change TeamChange, memberIDs []string) (*Team, error) {
 	data := payload{Type: "team", Attributes: change}

@@ -64,7 +64,7 @@ func (s *Session) User(ctx context.Context, id string) (*User, error) {
 
 // CurrentUser is GET /api/v2/current_user: the owner of the credential.
 func (s *Session) CurrentUser(ctx context.Context) (*User, error) {
-	user, _, err := get(ctx, s, newRequest(http.MethodGet, "/api/v2/current_user", userAccessRead), decodeOneUser)
+	user, _, err := get(ctx, s, newRequest(http.MethodGet, "/api/v2/current_user", noPermission), decodeOneUser)
 	return user, err
 }
 

@@ -1,0 +1,161 @@
+// Package graph runs GraphQL operations against Datadog.
+//
+// An operation is planned from its selection, each root field's resolver loads
+// all that lies below it, and then the loaded objects are written.
+package graph
+
+//go:generate go run github.com/99designs/gqlgen generate --config ../gqlgen.yml
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"sync"
+
+	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"teamgraph/graph/internal/document"
+	"teamgraph/graph/internal/fault"
+	"teamgraph/graph/internal/generated"
+	"teamgraph/graph/internal/load"
+	"teamgraph/graph/internal/plan"
+	"teamgraph/graph/internal/writer"
+	"teamgraph/upstream"
+)
+
+// Limits bound one operation. All must be positive.
+type Limits struct {
+	Tokens, Depth, Aliases int
+	// Entities bounds the representations given to _entities.
+	Entities int
+	// Cost bounds the estimated number of values in the answer, and ResultBytes its actual size.
+	Cost, ResultBytes int64
+}
+
+// Options configure an Executor.
+type Options struct {
+	Limits        Limits
+	Introspection bool
+	Logger        *slog.Logger
+}
+
+// Executor runs operations. It is safe for concurrent use.
+type Executor struct {
+	opts    Options
+	schema  graphql.ExecutableSchema
+	parser  *document.Parser
+	writers sync.Pool
+	// write is the middleware that turns a root field's loaded value into JSON.
+	write func(o *operation, ctx context.Context, f *plan.Field, value any) (any, error)
+}
+
+// New returns an Executor.
+func New(opts Options) *Executor {
+	schema := generated.NewExecutableSchema(generated.Config{Resolvers: &resolver{sdl: SDL()}})
+	limits := document.Limits{Tokens: opts.Limits.Tokens, Depth: opts.Limits.Depth, Aliases: opts.Limits.Aliases}
+	return &Executor{
+		opts: opts, schema: schema, parser: document.NewParser(schema.Schema(), limits),
+		writers: sync.Pool{New: func() any { return new(writer.Writer) }},
+		write:   (*operation).writePlanned,
+	}
+}
+
+// Request is one operation, and who asks for it.
+type Request struct {
+	Query, OperationName string
+	// Variables are as decoded from JSON with UseNumber. Execute may change them.
+	Variables map[string]any
+	Session   *upstream.Session
+	// Caller names who asks, in the log of writes.
+	Caller string
+	// NoWrites, if not empty, is the reason given for refusing every mutation.
+	NoWrites string
+	// QueryOnly refuses a mutation before it runs, as a GET must.
+	QueryOnly bool
+}
+
+// Response is the result of a Request.
+type Response struct {
+	// Data is JSON, or nil if the request was refused before it ran.
+	Data   []byte
+	Errors gqlerror.List
+	// Type is "query" or "mutation", and empty if the request did not get so far. Name is the operation's own.
+	Type, Name string
+}
+
+// Execute runs an operation. The deadline of ctx is its time limit.
+func (e *Executor) Execute(ctx context.Context, req Request) (res Response) {
+	defer func() {
+		if p := recover(); p != nil {
+			res.Data, res.Errors = nil, document.Refusal(e.recovered(ctx, p))
+		}
+	}()
+	doc, errs := e.parser.Parse(req.Query)
+	if errs != nil {
+		return Response{Errors: errs}
+	}
+	op, err := doc.Operation(req.OperationName)
+	if err != nil {
+		return Response{Errors: document.Refusal(err)}
+	}
+	res.Type, res.Name = string(op.Operation), op.Name
+	o, opCtx, err := e.prepare(req, doc, op)
+	if err != nil {
+		res.Errors = document.Refusal(err)
+		return res
+	}
+
+	ctx = graphql.WithOperationContext(context.WithValue(ctx, operationKey{}, o), opCtx)
+	ctx = graphql.WithResponseContext(ctx, e.present, e.recovered)
+	res.Data = e.schema.Exec(ctx)(ctx).Data
+	res.Errors = graphql.GetErrors(ctx)
+	return res
+}
+
+func (e *Executor) prepare(req Request, doc *document.Document, op *ast.OperationDefinition) (*operation, *graphql.OperationContext, error) {
+	if req.QueryOnly && op.Operation != ast.Query {
+		return nil, nil, fault.New(fault.BadUserInput, "a mutation cannot be sent with GET; use POST")
+	}
+	variables, err := e.parser.Variables(doc, op, req.Variables)
+	if err != nil {
+		return nil, nil, err
+	}
+	limits := e.opts.Limits
+	o := &operation{Executor: e, Request: req, loaded: load.Budget{Limit: limits.ResultBytes}, written: load.Budget{Limit: limits.ResultBytes}}
+	opCtx := &graphql.OperationContext{
+		RawQuery: req.Query, OperationName: req.OperationName, Variables: variables,
+		Doc: doc.QueryDocument, Operation: op, DisableIntrospection: !e.opts.Introspection,
+		RecoverFunc: e.recovered, ResolverMiddleware: o.aroundField,
+		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
+	}
+	o.plan = plan.New(e.schema.Schema(), opCtx)
+	switch {
+	case !e.opts.Introspection && o.plan.Root.Has("__schema", "__type"):
+		return nil, nil, fault.New(fault.Forbidden, "introspection is off; `teamgraph schema` prints the schema, and --introspection turns it on")
+	case o.plan.Entities > limits.Entities:
+		return nil, nil, fault.Limit("max-entities", "_entities has more than %d representations", limits.Entities)
+	case o.plan.Cost > float64(limits.Cost):
+		return nil, nil, fault.Limit("max-cost", "the answer could hold about %.3g values, and the limit is %d", o.plan.Cost, limits.Cost)
+	}
+	o.loaders = load.New(req.Session, o.plan, &o.loaded)
+	return o, opCtx, nil
+}
+
+// present keeps the place that gqlgen gave the error.
+func (e *Executor) present(ctx context.Context, err error) *gqlerror.Error {
+	presented, known := fault.Present(err)
+	if !known {
+		e.opts.Logger.ErrorContext(ctx, "internal error", "error", err.Error())
+	}
+	placed := graphql.DefaultErrorPresenter(ctx, err)
+	presented.Path, presented.Locations = placed.Path, placed.Locations
+	return presented
+}
+
+func (e *Executor) recovered(ctx context.Context, p any) error {
+	e.opts.Logger.ErrorContext(ctx, "panic", "error", fmt.Sprint(p), "stack", string(debug.Stack()))
+	return fault.New(fault.Internal, "internal error; the gateway's log has the cause")
+}

@@ -1,0 +1,189 @@
+package document
+
+import (
+	"slices"
+
+	"github.com/vektah/gqlparser/v2/ast"
+
+	"teamgraph/graph/internal/fault"
+)
+
+const (
+	// stepsPerToken sets how much work a query may cause for each token that it may have.
+	stepsPerToken = 10
+	maxNameLength = 256
+	maxValueDepth = 32
+)
+
+// measurer walks a query as it would run, with fragments spread and fields
+// merged. It comes before validation, parts of which are quadratic or worse, so
+// it must bear cycles and unknown names, and it counts that work in advance.
+type measurer struct {
+	limits         Limits
+	fragments      map[string]*ast.FragmentDefinition
+	steps, aliases int
+	err            error
+}
+
+func measure(doc *ast.QueryDocument, limits Limits) error {
+	m := &measurer{limits: limits}
+	if len(doc.Fragments) > 0 {
+		m.fragments = map[string]*ast.FragmentDefinition{}
+		for _, fragment := range slices.Backward(doc.Fragments) {
+			m.fragments[fragment.Name] = fragment
+		}
+	}
+	for _, op := range doc.Operations {
+		m.step(len(op.VariableDefinitions) * len(op.VariableDefinitions) / 64)
+		for _, variable := range op.VariableDefinitions {
+			m.value(variable.DefaultValue, 0)
+			m.directives(variable.Directives)
+		}
+		m.root(op.Directives, op.SelectionSet)
+	}
+	for _, fragment := range doc.Fragments {
+		m.root(fragment.Directives, fragment.SelectionSet)
+	}
+	return m.err
+}
+
+func (m *measurer) root(directives ast.DirectiveList, set ast.SelectionSet) {
+	m.aliases = 0
+	m.directives(directives)
+	m.level([]occurrence{{field: &ast.Field{SelectionSet: set}}}, 1)
+}
+
+// occurrence is a field, and the chain of fragments through which it was reached.
+type occurrence struct {
+	field *ast.Field
+	via   *spread
+}
+
+type spread struct {
+	name  string
+	outer *spread
+}
+
+// level walks the merged selections of fields that share a response key.
+func (m *measurer) level(parents []occurrence, depth int) {
+	c := collection{}
+	for _, parent := range parents {
+		m.collect(&c, parent.field.SelectionSet, parent.via)
+	}
+	if len(c.groups) > 0 && depth > m.limits.Depth {
+		m.fail(fault.Limit("max-depth", "the query is more than %d fields deep", m.limits.Depth))
+	}
+	for _, group := range c.groups {
+		if f := group[0].field; f.Alias != f.Name {
+			if m.aliases++; m.aliases > m.limits.Aliases {
+				m.fail(fault.Limit("max-aliases", "the query has more than %d aliases", m.limits.Aliases))
+			}
+		}
+		if m.err != nil {
+			return
+		}
+		m.level(group, depth+1)
+	}
+}
+
+type collection struct {
+	groups  [][]occurrence
+	byKey   map[string]int
+	spreads map[string]bool
+}
+
+func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread) {
+	for _, selection := range set {
+		if m.step(1); m.err != nil {
+			return
+		}
+		switch s := selection.(type) {
+		case *ast.Field:
+			m.field(c, occurrence{s, via})
+		case *ast.InlineFragment:
+			m.directives(s.Directives)
+			m.step(len(s.SelectionSet))
+			m.collect(c, s.SelectionSet, via)
+		case *ast.FragmentSpread:
+			m.directives(s.Directives)
+			fragment := m.fragments[s.Name]
+			if fragment == nil || c.spreads[s.Name] || via.passes(s.Name) {
+				continue
+			}
+			if c.spreads == nil {
+				c.spreads = map[string]bool{}
+			}
+			m.step(len(c.spreads) / 4) // validation compares each pair of fragments
+			c.spreads[s.Name] = true
+			m.collect(c, fragment.SelectionSet, &spread{s.Name, via})
+		}
+	}
+}
+
+// passes finds a cycle, which is left for validation to report.
+func (s *spread) passes(name string) bool {
+	for ; s != nil; s = s.outer {
+		if s.name == name {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *measurer) field(c *collection, o occurrence) {
+	if len(o.field.Alias) > maxNameLength {
+		m.fail(fault.New(fault.TooExpensive, "a name or alias is longer than %d characters; shorten it", maxNameLength))
+	}
+	before := m.steps
+	m.directives(o.field.Directives)
+	m.arguments(o.field.Arguments)
+	i, ok := c.byKey[o.field.Alias]
+	if !ok {
+		if c.byKey == nil {
+			c.byKey = map[string]int{}
+		}
+		i = len(c.groups)
+		c.byKey[o.field.Alias], c.groups = i, append(c.groups, nil)
+	}
+	// Validation compares each pair of fields with one key, arguments and all.
+	m.step(len(c.groups[i]) * (1 + m.steps - before))
+	c.groups[i] = append(c.groups[i], o)
+}
+
+func (m *measurer) directives(list ast.DirectiveList) {
+	for _, directive := range list {
+		m.step(1)
+		m.arguments(directive.Arguments)
+	}
+}
+
+func (m *measurer) arguments(list ast.ArgumentList) {
+	for _, argument := range list {
+		m.value(argument.Value, 0)
+	}
+}
+
+func (m *measurer) value(v *ast.Value, depth int) {
+	if v == nil {
+		return
+	}
+	if m.step(1); depth > maxValueDepth {
+		m.fail(fault.New(fault.TooExpensive, "a value is nested more than %d deep", maxValueDepth))
+		return
+	}
+	for _, child := range v.Children {
+		m.value(child.Value, depth+1)
+	}
+}
+
+func (m *measurer) step(n int) {
+	if m.steps += n; m.err == nil && m.steps/stepsPerToken > m.limits.Tokens {
+		m.fail(fault.Limit("max-tokens", "the query is too large once its fragments are spread and its repeated fields compared"))
+	}
+}
+
+func (m *measurer) fail(err error) {
+	if m.err == nil {
+		m.err = err
+	}
+}

@@ -1,0 +1,98 @@
+// Package fault turns every error into one of the public codes.
+package fault
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/vektah/gqlparser/v2/gqlerror"
+
+	"teamgraph/upstream"
+)
+
+// Code is a value of extensions.code.
+type Code string
+
+// The codes that execution can give.
+const (
+	BadUserInput        Code = "BAD_USER_INPUT"
+	Unauthenticated     Code = "UNAUTHENTICATED"
+	Forbidden           Code = "FORBIDDEN"
+	NotFound            Code = "NOT_FOUND"
+	Conflict            Code = "CONFLICT"
+	RateLimited         Code = "RATE_LIMITED"
+	UpstreamUnavailable Code = "UPSTREAM_UNAVAILABLE"
+	Timeout             Code = "TIMEOUT"
+	TooExpensive        Code = "TOO_EXPENSIVE"
+	Internal            Code = "INTERNAL"
+	ParseFailed         Code = "GRAPHQL_PARSE_FAILED"
+	ValidationFailed    Code = "GRAPHQL_VALIDATION_FAILED"
+)
+
+// Error has a code, and a message that is fit to show.
+type Error struct {
+	Code    Code
+	Message string
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// New returns an Error.
+func New(code Code, format string, args ...any) error {
+	return &Error{code, fmt.Sprintf(format, args...)}
+}
+
+// Limit returns the refusal for going past the limit that the flag sets.
+func Limit(flag, format string, args ...any) error {
+	return New(TooExpensive, "%s; ask for less, or raise --%s", fmt.Sprintf(format, args...), flag)
+}
+
+// Present returns a new GraphQL error, without path or location. It returns
+// false, and a message that gives nothing away, for an error of no known kind.
+func Present(err error) (*gqlerror.Error, bool) {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return coded(e.Code, e.Message), true
+	}
+	e, ok := errors.AsType[*upstream.Error](err)
+	switch {
+	case !ok:
+		return coded(Internal, "internal error; the gateway's log has the cause"), false
+	case e.Kind == upstream.TooManyCalls:
+		return Present(Limit("max-calls", "%s", e))
+	}
+	presented := coded(codeOf(e.Kind), e.Error())
+	if e.Kind == upstream.RateLimited {
+		presented.Extensions["retryAfter"] = int(e.RetryAfter.Seconds())
+	}
+	if e.MayHaveApplied {
+		presented.Extensions["outcomeUnknown"] = true
+	}
+	return presented, true
+}
+
+func coded(code Code, message string) *gqlerror.Error {
+	return &gqlerror.Error{Message: message, Extensions: map[string]any{"code": string(code)}}
+}
+
+func codeOf(kind upstream.Kind) Code {
+	switch kind {
+	case upstream.Unavailable:
+		return UpstreamUnavailable
+	case upstream.Timeout:
+		return Timeout
+	case upstream.RateLimited:
+		return RateLimited
+	case upstream.Unauthenticated:
+		return Unauthenticated
+	case upstream.Forbidden:
+		return Forbidden
+	case upstream.NotFound:
+		return NotFound
+	case upstream.Conflict:
+		return Conflict
+	case upstream.Invalid:
+		return BadUserInput
+	default:
+		return Internal
+	}
+}

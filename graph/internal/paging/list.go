@@ -1,0 +1,178 @@
+// Package paging lays Relay connections over Datadog's numbered pages.
+package paging
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"teamgraph/graph/internal/fanout"
+	"teamgraph/graph/internal/fault"
+	"teamgraph/upstream"
+)
+
+const pageSize = upstream.PageSize
+
+// attempts is how often pages that disagree are read: once as cached, then fresh.
+const attempts = 3
+
+// List is one of Datadog's lists, with a filter and an order.
+type List[T any] struct {
+	// Name differs between any two lists, filters and orders. It is part of the cursor format.
+	Name  string
+	Order Order
+	Key   func(T) Key
+	// Fetch returns a page, or nil if the list does not exist.
+	Fetch func(ctx context.Context, number int, fresh bool) (*upstream.Page[T], error)
+	// Expected is the likely total, or -1. It lets pages be asked for side by side.
+	Expected int
+}
+
+// Slice returns a Fetch for a list that is already in memory.
+func Slice[T any](items []T) func(context.Context, int, bool) (*upstream.Page[T], error) {
+	return func(_ context.Context, number int, _ bool) (*upstream.Page[T], error) {
+		start := min(number*pageSize, len(items))
+		return &upstream.Page[T]{Items: items[start:min(start+pageSize, len(items))], Total: len(items)}, nil
+	}
+}
+
+// Pages returns how many pages a list of that size has. An empty list has one.
+func Pages(total int) int { return (max(total, 1)-1)/pageSize + 1 }
+
+// UnsettledError means that the pages of a list never agreed with each other.
+type UnsettledError struct{}
+
+func (UnsettledError) Error() string {
+	return "Datadog's pages of this list did not agree with each other in three readings; try again, or ask for fewer items"
+}
+
+func (e UnsettledError) Unwrap() error { return fault.New(fault.UpstreamUnavailable, "%s", e.Error()) }
+
+// goneError means that the list does not exist, as when its team was deleted.
+type goneError struct{}
+
+func (goneError) Error() string { return "the list does not exist" }
+
+// view is a set of pages that agree: one total, full pages, no item twice.
+type view[T any] struct {
+	list  *List[T]
+	fresh bool
+	pages map[int][]T
+	// total is -1 until a page is loaded.
+	total int
+}
+
+// settle runs read on a new view until its pages agree.
+func settle[T, R any](list *List[T], read func(*view[T]) (R, error)) (result R, err error) {
+	for attempt := range attempts {
+		result, err = read(&view[T]{list: list, fresh: attempt > 0, pages: map[int][]T{}, total: -1})
+		if !errors.Is(err, UnsettledError{}) {
+			break
+		}
+	}
+	if errors.Is(err, goneError{}) {
+		err = nil
+	}
+	return result, err
+}
+
+// All returns the whole list, or nil if it does not exist.
+func (l *List[T]) All(ctx context.Context) ([]T, error) {
+	return settle(l, func(v *view[T]) ([]T, error) {
+		if err := v.load(ctx, 0, Pages(l.Expected)-1); err != nil {
+			return nil, err
+		}
+		last := Pages(v.total) - 1
+		if err := v.load(ctx, 0, last); err != nil {
+			return nil, err
+		}
+		return v.span(0, last), nil
+	})
+}
+
+// Find returns the first item that matches. It reads pages in growing waves, to stop early.
+func (l *List[T]) Find(ctx context.Context, match func(T) bool) (T, error) {
+	return settle(l, func(v *view[T]) (none T, _ error) {
+		for first, last := 0, 0; first <= last; first, last = last+1, min(2*last+1, Pages(v.total)-1) {
+			if err := v.load(ctx, first, last); err != nil {
+				return none, err
+			}
+			items := v.span(first, last)
+			if i := slices.IndexFunc(items, match); i >= 0 {
+				return items[i], nil
+			}
+		}
+		return none, nil
+	})
+}
+
+// load adds the pages first to last, side by side.
+func (v *view[T]) load(ctx context.Context, first, last int) error {
+	var numbers []int
+	for n := first; n <= last; n++ {
+		if _, ok := v.pages[n]; !ok {
+			numbers = append(numbers, n)
+		}
+	}
+	if len(numbers) == 0 {
+		return nil
+	}
+	pages, errs := make([]*upstream.Page[T], len(numbers)), make([]error, len(numbers))
+	fanout.Each(len(numbers), func(i int) { pages[i], errs[i] = v.list.Fetch(ctx, numbers[i], v.fresh) })
+	if err := cmp.Or(errs...); err != nil {
+		return err
+	}
+	for i, page := range pages {
+		if page == nil {
+			return goneError{}
+		}
+		if v.total < 0 {
+			v.total = page.Total
+		}
+		if page.Total != v.total || len(page.Items) != min(max(v.total-numbers[i]*pageSize, 0), pageSize) {
+			return UnsettledError{}
+		}
+		v.pages[numbers[i]] = page.Items
+	}
+	if len(v.pages) > 1 && v.repeats() {
+		return UnsettledError{}
+	}
+	return nil
+}
+
+func (v *view[T]) repeats() bool {
+	seen := make(map[string]struct{}, len(v.pages)*pageSize)
+	count := 0
+	for _, page := range v.pages {
+		count += len(page)
+		for _, item := range page {
+			seen[v.list.Key(item).ID] = struct{}{}
+		}
+	}
+	return len(seen) < count
+}
+
+// run returns the ends of the unbroken run of loaded pages around a loaded one.
+func (v *view[T]) run(number int) (first, last int) {
+	loaded := func(n int) bool { return len(v.pages[n]) > 0 }
+	for first = number; loaded(first - 1); {
+		first--
+	}
+	for last = number; loaded(last + 1); {
+		last++
+	}
+	return first, last
+}
+
+// span returns the items of loaded pages. The result is never nil and must not be changed.
+func (v *view[T]) span(first, last int) []T {
+	if first == last && v.pages[first] != nil {
+		return v.pages[first]
+	}
+	items := make([]T, 0, (last-first+1)*pageSize)
+	for n := first; n <= last; n++ {
+		items = append(items, v.pages[n]...)
+	}
+	return items
+}

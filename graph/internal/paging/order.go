@@ -1,0 +1,82 @@
+package paging
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Order says what a list is sorted by.
+type Order struct {
+	By         Basis
+	Descending bool
+}
+
+// Basis is the part of a Key that a list is sorted by.
+type Basis int
+
+// The bases.
+const (
+	ByUnknown Basis = iota // something that the items do not show
+	ByText
+	ByCount
+)
+
+type comparison func(a, b Key) int
+
+// guesses returns the orders that Datadog may mean, likeliest first. It
+// documents no collation, so each is checked against the pages before use.
+func (o Order) guesses() []comparison {
+	var guesses []comparison
+	switch o.By {
+	case ByText:
+		guesses = textOrders()
+	case ByCount:
+		guesses = []comparison{func(a, b Key) int { return cmp.Compare(a.Count, b.Count) }}
+	case ByUnknown:
+	}
+	if o.Descending {
+		for i, compare := range guesses {
+			guesses[i] = reversed(compare)
+		}
+	}
+	return guesses
+}
+
+func textOrders() []comparison {
+	by := func(form func(string) string) comparison {
+		return func(a, b Key) int { return strings.Compare(form(a.Text), form(b.Text)) }
+	}
+	// Many database locales ignore spaces and punctuation.
+	letters := func(r rune) rune {
+		if unicode.IsLetter(r) || unicode.IsDigit(r) {
+			return unicode.ToLower(r)
+		}
+		return -1
+	}
+	return []comparison{
+		by(strings.ToLower),
+		by(func(s string) string { return s }),
+		by(func(s string) string { return strings.Map(letters, s) }),
+	}
+}
+
+// withTieBreaks returns the likely ways to make an order total.
+func withTieBreaks(primary comparison) (total []comparison) {
+	for _, tie := range append(textOrders(), func(a, b Key) int { return strings.Compare(a.ID, b.ID) }) {
+		for _, tie := range [...]comparison{tie, reversed(tie)} {
+			total = append(total, func(a, b Key) int { return cmp.Or(primary(a, b), tie(a, b)) })
+		}
+	}
+	return total
+}
+
+func reversed(compare comparison) comparison {
+	return func(a, b Key) int { return compare(b, a) }
+}
+
+// fitting returns the orders in which the keys are sorted.
+func fitting(orders []comparison, keys []Key) []comparison {
+	return slices.DeleteFunc(orders, func(compare comparison) bool { return !slices.IsSortedFunc(keys, compare) })
+}
