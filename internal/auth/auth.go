@@ -1,0 +1,146 @@
+// Package auth decides who is calling, with which Datadog credential, and whether they may write.
+package auth
+
+import (
+	"context"
+	"crypto/sha256"
+	"crypto/subtle"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"teamgraph/upstream"
+)
+
+// Options configure a Gate.
+type Options struct {
+	// Shared is the server's credential, or nil if callers bring their own.
+	Shared                   *upstream.Credential
+	Tokens, WriteTokens      []string
+	OIDCIssuer, OIDCAudience string
+	AllowWrites              bool
+}
+
+// Caller is someone who was let in.
+type Caller struct {
+	// Name is safe to log.
+	Name       string
+	Credential upstream.Credential
+	// NoWrites, if not empty, says why the caller may not write.
+	NoWrites string
+}
+
+// Gate admits callers.
+type Gate struct {
+	shared      *upstream.Credential
+	allowWrites bool
+	tokens      []token
+	issuer      *issuer
+}
+
+// identity is what a token or a JWT proves.
+type identity struct {
+	name   string
+	writes bool
+}
+
+type token struct {
+	identity
+	hash [sha256.Size]byte
+}
+
+// New returns a Gate. With an OIDC issuer, it reads the issuer's configuration.
+func New(ctx context.Context, opts Options) (*Gate, error) {
+	g := &Gate{shared: opts.Shared, allowWrites: opts.AllowWrites}
+	// A token is named by its place in its list: even a hash would help to guess a weak one.
+	for i, text := range opts.Tokens {
+		g.tokens = append(g.tokens, token{identity{fmt.Sprintf("token:%d", i+1), false}, sha256.Sum256([]byte(text))})
+	}
+	for i, text := range opts.WriteTokens {
+		g.tokens = append(g.tokens, token{identity{fmt.Sprintf("write-token:%d", i+1), true}, sha256.Sum256([]byte(text))})
+	}
+	var err error
+	if opts.OIDCIssuer != "" {
+		g.issuer, err = discover(ctx, opts.OIDCIssuer, opts.OIDCAudience)
+	}
+	return g, err
+}
+
+// Close releases the connections to the issuer.
+func (g *Gate) Close() {
+	if g.issuer != nil {
+		g.issuer.transport.CloseIdleConnections()
+	}
+}
+
+// Admit returns the caller, or an error that is fit to show and means 401.
+func (g *Gate) Admit(r *http.Request) (Caller, error) {
+	bearer := bearerOf(r.Header)
+	who := identity{"anonymous", true}
+	authenticates := len(g.tokens) > 0 || g.issuer != nil
+	if authenticates {
+		var err error
+		if who, err = g.identify(r.Context(), bearer); err != nil {
+			return Caller{}, err
+		}
+		bearer = "" // it was meant for the gateway, and is not passed on
+	}
+
+	caller := Caller{Name: who.name}
+	if g.shared != nil {
+		caller.Credential = *g.shared
+		if !who.writes {
+			caller.NoWrites = "this caller may only read; a write needs a token from TEAMGRAPH_WRITE_TOKENS, or a JWT with the scope " + writeScope
+		}
+	} else {
+		var err error
+		if caller.Credential, err = ownCredential(r.Header, bearer); err != nil {
+			return Caller{}, err
+		}
+		if !authenticates {
+			caller.Name = "datadog:" + caller.Credential.Fingerprint().String()[:12]
+		}
+	}
+	if !g.allowWrites {
+		caller.NoWrites = "writes are off; start the gateway with --allow-writes"
+	}
+	return caller, nil
+}
+
+func (g *Gate) identify(ctx context.Context, bearer string) (identity, error) {
+	if bearer == "" {
+		return identity{}, errors.New("this gateway needs the header Authorization: Bearer <token>")
+	}
+	// Hashes have one length, and every token is compared, so the time tells nothing.
+	hash, found := sha256.Sum256([]byte(bearer)), -1
+	for i := range g.tokens {
+		found = subtle.ConstantTimeSelect(subtle.ConstantTimeCompare(hash[:], g.tokens[i].hash[:]), i, found)
+	}
+	switch {
+	case found >= 0:
+		return g.tokens[found].identity, nil
+	case g.issuer != nil && strings.Count(bearer, ".") == 2:
+		return g.issuer.verify(ctx, bearer)
+	}
+	return identity{}, errors.New("the bearer token is not one that this gateway accepts")
+}
+
+func bearerOf(h http.Header) string {
+	scheme, credential, _ := strings.Cut(h.Get("Authorization"), " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(credential)
+}
+
+func ownCredential(h http.Header, bearer string) (upstream.Credential, error) {
+	apiKey, appKey := strings.TrimSpace(h.Get("Dd-Api-Key")), strings.TrimSpace(h.Get("Dd-Application-Key"))
+	switch {
+	case apiKey != "" && appKey != "":
+		return upstream.Keys(apiKey, appKey), nil
+	case apiKey == "" && appKey == "" && bearer != "":
+		return upstream.Bearer(bearer), nil
+	}
+	return upstream.Credential{}, errors.New("this gateway uses each caller's own Datadog credential; send both DD-API-KEY and DD-APPLICATION-KEY, or only a Datadog OAuth token as Authorization: Bearer")
+}

@@ -1,0 +1,129 @@
+// Package config reads the flags and the environment into plain values.
+package config
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+	"time"
+)
+
+// Config is everything that a user can set.
+type Config struct {
+	Listen     string
+	LogLevel   slog.Level
+	DrainDelay time.Duration
+
+	Demo      bool
+	DemoTeams int
+	Site      string
+	// UpstreamURL is the flag's value, or else follows from Site. The demo has none.
+	UpstreamURL         string
+	UpstreamTimeout     time.Duration
+	UpstreamConcurrency int
+	UpstreamMaxBytes    int64
+
+	// CallerCredentials is true if each caller brings its own Datadog credential.
+	CallerCredentials        bool
+	APIKey, AppKey           string
+	Tokens, WriteTokens      []string
+	OIDCIssuer, OIDCAudience string
+	NoAuth, AllowWrites      bool
+	CORSOrigins              []string
+	Introspection            bool
+
+	CacheTTL, StaleTTL time.Duration
+	CacheBytes         int64
+	RedisURL           string
+
+	Timeout, ClientTimeout                      time.Duration
+	MaxBodyBytes, MaxResultBytes                int64
+	MaxTokens, MaxDepth, MaxAliases             int
+	MaxEntities, MaxCost, MaxCalls, MaxInFlight int
+
+	// ShowVersion means that nothing else was checked.
+	ShowVersion bool
+}
+
+// Authenticates reports whether callers must show a token or a JWT.
+func (c *Config) Authenticates() bool {
+	return len(c.Tokens)+len(c.WriteTokens) > 0 || c.OIDCIssuer != ""
+}
+
+// Load reads the arguments, and then the environment for what they leave unset.
+// It returns flag.ErrHelp if help was asked for.
+func Load(args []string, getenv func(string) string) (*Config, error) {
+	c := &Config{}
+	flags := c.flags()
+	flags.SetOutput(io.Discard)
+	if err := flags.Parse(args); err != nil {
+		return nil, explainFlagError(err)
+	}
+	if flags.NArg() > 0 {
+		return nil, fmt.Errorf("unexpected argument %.40q; a switch takes its value after =, as in --allow-writes=false", flags.Arg(0))
+	}
+	if c.ShowVersion {
+		return c, nil
+	}
+
+	given := map[string]bool{"version": true}
+	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
+	var errs []error
+	flags.VisitAll(func(f *flag.Flag) {
+		if given[f.Name] {
+			return
+		}
+		name, value, err := fromEnvironment(f.Name, getenv)
+		if err == nil && value != "" {
+			given[f.Name] = true
+			if err = f.Value.Set(value); err != nil {
+				err = fmt.Errorf("%s: %w", name, err)
+			}
+		}
+		errs = append(errs, err)
+	})
+	if err := errors.Join(append(errs, c.readSecrets(getenv))...); err != nil {
+		return nil, err
+	}
+	if c.Demo && !given["allow-writes"] {
+		c.AllowWrites = true
+	}
+	return c, c.complete()
+}
+
+// Variable returns the name of the environment variable for a flag.
+func Variable(flagName string) string {
+	return "TEAMGRAPH_" + strings.ToUpper(strings.ReplaceAll(flagName, "-", "_"))
+}
+
+func fromEnvironment(flagName string, getenv func(string) string) (name, value string, err error) {
+	name = Variable(flagName)
+	if flagName == "redis-url" { // it may hold a password
+		value, err = readSecret(name, getenv)
+		return name, value, err
+	}
+	if value = clean(getenv(name)); value == "" && flagName == "site" {
+		return "DD_SITE", clean(getenv("DD_SITE")), nil
+	}
+	return name, value, nil
+}
+
+// explainFlagError drops the value from the flag package's message: a URL may hold a password.
+func explainFlagError(err error) error {
+	if errors.Is(err, flag.ErrHelp) {
+		return err
+	}
+	message := err.Error()
+	if name, ok := strings.CutPrefix(message, "flag provided but not defined: -"); ok {
+		return fmt.Errorf("there is no flag --%s; see --help", name)
+	}
+	for _, lead := range []string{`" for flag -`, `" for -`} {
+		if _, rest, ok := strings.Cut(message, lead); ok {
+			return errors.New("--" + rest)
+		}
+	}
+	return err
+}

@@ -1,0 +1,85 @@
+package config
+
+import (
+	"flag"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+)
+
+// flags sets the defaults, and returns the flags that change them.
+func (c *Config) flags() *flag.FlagSet {
+	fs := flag.NewFlagSet("teamgraph", flag.ContinueOnError)
+	const mib = 1 << 20
+
+	fs.Var(text(&c.Listen, "127.0.0.1:8080", parseListen), "listen", "the `address` to serve on")
+	fs.Var(toggle(&c.Demo, false), "demo", "serve an invented organisation; needs no keys")
+	fs.Var(number(&c.DemoTeams, 250), "demo-teams", "the `number` of teams in the demo")
+	fs.Var(text(&c.Site, "datadoghq.com", parseSite), "site", "the Datadog `site`: datadoghq.eu, EU, us5 or the app's URL; also DD_SITE")
+	fs.Var(text(&c.UpstreamURL, "", parseBaseURL), "upstream-url", "the `URL` of a proxy or test server to call in place of the site")
+
+	fs.Var(credentials(&c.CallerCredentials), "credentials", "the `source` of Datadog credentials: shared, or caller to pass on each caller's own")
+	fs.Var(text(&c.OIDCIssuer, "", parseIssuer), "oidc-issuer", "admit callers with a JWT from the issuer at this `URL`")
+	fs.Var(text(&c.OIDCAudience, "", verbatim), "oidc-audience", "the `audience` that such a JWT must name")
+	fs.Var(toggle(&c.NoAuth, false), "no-auth", "serve a shared credential to all who connect, behind a proxy that authenticates")
+	fs.Var(origins(&c.CORSOrigins), "cors-origin", "an `origin` whose pages may call the gateway; repeat it, or use commas")
+	fs.Var(toggle(&c.AllowWrites, false), "allow-writes", "turn mutations on; the default in the demo")
+	fs.Var(toggle(&c.Introspection, true), "introspection", "answer __schema and __type")
+
+	fs.Var(duration(&c.CacheTTL, 30*time.Second, 0), "cache-ttl", "the `time` for which an answer is fresh; 0 turns every cache off")
+	fs.Var(duration(&c.StaleTTL, 10*time.Minute, 0), "stale-ttl", "the `time` after that in which it may stand in for a failed call")
+	fs.Var(size(&c.CacheBytes, 64*mib), "cache-bytes", "the `size` of the cache; whole responses get a quarter of this on top")
+	fs.Var(text(&c.RedisURL, "", verbatim), "redis-url", "the `URL` of the Redis or Valkey that replicas share")
+
+	fs.Var(duration(&c.Timeout, 30*time.Second, time.Millisecond), "timeout", "the `time` for one operation")
+	fs.Var(duration(&c.ClientTimeout, 10*time.Second, time.Millisecond), "client-timeout", "the `time` that a client has to send its request, and again to read the answer")
+	fs.Var(duration(&c.UpstreamTimeout, 10*time.Second, time.Millisecond), "upstream-timeout", "the `time` for one attempt at a read from Datadog")
+	fs.Var(number(&c.UpstreamConcurrency, 100), "upstream-concurrency", "the `number` of Datadog calls in flight")
+	fs.Var(size(&c.UpstreamMaxBytes, 16*mib), "upstream-max-bytes", "the `size` of one answer from Datadog")
+	fs.Var(size(&c.MaxBodyBytes, mib), "max-body-bytes", "the `size` of a request's body")
+	fs.Var(number(&c.MaxTokens, 15_000), "max-tokens", "the `number` of tokens in a query")
+	fs.Var(number(&c.MaxDepth, 20), "max-depth", "the `number` of fields within one another")
+	fs.Var(number(&c.MaxAliases, 200), "max-aliases", "the `number` of aliases in an operation")
+	fs.Var(number(&c.MaxEntities, 2_000), "max-entities", "the `number` of representations given to _entities")
+	fs.Var(number(&c.MaxCost, 10_000_000), "max-cost", "the estimated `number` of values in an answer")
+	fs.Var(size(&c.MaxResultBytes, 64*mib), "max-result-bytes", "the actual `size` of an answer")
+	fs.Var(number(&c.MaxCalls, 2_500), "max-calls", "the `number` of Datadog calls for one operation")
+	fs.Var(number(&c.MaxInFlight, 512), "max-in-flight", "the `number` of operations running at once")
+
+	fs.Var(duration(&c.DrainDelay, 0, 0), "drain-delay", "the `time` for which /readyz fails, at shutdown, before connections are refused")
+	fs.Var(level(&c.LogLevel, slog.LevelInfo), "log-level", "the least `level` logged: debug, info, warn or error")
+	fs.Var(toggle(&c.ShowVersion, false), "version", "print the version")
+	return fs
+}
+
+// Usage writes the text of --help.
+func Usage(w io.Writer) error {
+	text := `teamgraph is a GraphQL gateway for Datadog's Teams API.
+
+Usage:
+  teamgraph [flags]            serve /graphql, and a playground at /
+  teamgraph --demo             the same, on an invented organisation
+  teamgraph schema [--plain]   print the SDL; --plain leaves out federation's directives
+
+Secrets come from the environment, or from a file named by the variable plus _FILE:
+  DD_API_KEY, DD_APP_KEY       the shared Datadog credential
+  TEAMGRAPH_TOKENS             bearer tokens that admit callers, separated by commas
+  TEAMGRAPH_WRITE_TOKENS       the same, for callers who may also write
+
+Each flag is also a variable: --cache-ttl is TEAMGRAPH_CACHE_TTL.
+`
+	new(Config).flags().VisitAll(func(f *flag.Flag) {
+		kind, usage := flag.UnquoteUsage(f)
+		text += "\n  --" + f.Name
+		if kind != "" {
+			text += " " + kind
+		}
+		if f.DefValue != "" && f.DefValue != "false" {
+			text += " (default " + f.DefValue + ")"
+		}
+		text += "\n      " + usage
+	})
+	_, err := fmt.Fprintln(w, text)
+	return err
+}

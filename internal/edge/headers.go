@@ -1,0 +1,96 @@
+package edge
+
+import (
+	"iter"
+	"net/http"
+	"strconv"
+	"strings"
+)
+
+const (
+	legacyType = "application/json"
+	modernType = "application/graphql-response+json"
+)
+
+// header is Header.Get for a name in canonical form, which spares the conversion.
+func header(r *http.Request, name string) string {
+	if values := r.Header[name]; len(values) > 0 {
+		return values[0]
+	}
+	return ""
+}
+
+// weighted yields the lower-cased items of a list such as Accept, with their q values.
+func weighted(list string) iter.Seq2[string, float64] {
+	return func(yield func(string, float64) bool) {
+		for item := range strings.SplitSeq(strings.ToLower(list), ",") {
+			name, parameters, _ := strings.Cut(item, ";")
+			weight := 1.0
+			for parameter := range strings.SplitSeq(parameters, ";") {
+				if q, ok := strings.CutPrefix(strings.TrimSpace(parameter), "q="); ok {
+					weight, _ = strconv.ParseFloat(q, 64)
+				}
+			}
+			if !yield(strings.TrimSpace(name), weight) {
+				return
+			}
+		}
+	}
+}
+
+// negotiate picks the type that the client prefers: the heaviest, then the first named.
+func negotiate(accept string) (modern, acceptable bool) {
+	if accept == "" {
+		return false, true
+	}
+	best := 0.0
+	for name, weight := range weighted(accept) {
+		switch name {
+		case "*/*", "application/*":
+			weight *= 0.999 // a named type wins a tie
+		case legacyType, modernType:
+		default:
+			continue
+		}
+		if weight > best {
+			best, modern = weight, name == modernType
+		}
+	}
+	return modern, best > 0
+}
+
+func acceptsGzip(r *http.Request) bool {
+	for name, weight := range weighted(header(r, "Accept-Encoding")) {
+		if name == "gzip" {
+			return weight > 0
+		}
+	}
+	return false
+}
+
+func wantsFresh(r *http.Request) bool {
+	for _, list := range r.Header["Cache-Control"] {
+		for directive := range weighted(list) {
+			if directive == "no-cache" || directive == "max-age=0" {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func wantsExplanation(r *http.Request) bool {
+	value := header(r, "Teamgraph-Explain")
+	return strings.EqualFold(value, "true") || value == "1"
+}
+
+// fixedHeaders are values that every response shares, made once.
+type fixedHeaders struct{ legacy, modern, noStore, noSniff, vary, gzip []string }
+
+func newFixedHeaders() fixedHeaders {
+	return fixedHeaders{
+		legacy: []string{legacyType + "; charset=utf-8"}, modern: []string{modernType + "; charset=utf-8"},
+		noStore: []string{"no-store"}, noSniff: []string{"nosniff"}, gzip: []string{"gzip"},
+		vary: []string{"Origin, Accept, Accept-Encoding"},
+	}
+}

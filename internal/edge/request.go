@@ -1,0 +1,123 @@
+package edge
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"mime"
+	"net/http"
+	"net/url"
+	"os"
+	"strings"
+	"unicode/utf8"
+)
+
+// params are the parameters of GraphQL over HTTP.
+type params struct {
+	Query         string `json:"query"`
+	OperationName string `json:"operationName"`
+	// The variables' types are known only once the query is parsed.
+	Variables  map[string]any `json:"variables"`
+	Extensions extensions     `json:"extensions"`
+}
+
+type extensions struct {
+	PersistedQuery *struct {
+		Version int    `json:"version"`
+		Hash    string `json:"sha256Hash"`
+	} `json:"persistedQuery"`
+}
+
+// readRaw reads the request as it was sent: a GET's query string, or a POST's body.
+func (x *exchange) readRaw(into *bytes.Buffer) *refusal {
+	r := x.r
+	if r.Method == http.MethodGet {
+		into.WriteString(r.URL.RawQuery)
+	} else {
+		if refused := checkContentType(r); refused != nil {
+			return refused
+		}
+		if r.ContentLength <= x.MaxBodyBytes {
+			_, err := into.ReadFrom(io.LimitReader(r.Body, x.MaxBodyBytes+1))
+			switch {
+			case errors.Is(err, os.ErrDeadlineExceeded):
+				return &refusal{http.StatusRequestTimeout, codeTimeout, "the body did not arrive in time; send it faster, or raise --client-timeout"}
+			case err != nil:
+				return badRequest(http.StatusBadRequest, "the body was cut short")
+			}
+		}
+	}
+	if max(r.ContentLength, int64(into.Len())) > x.MaxBodyBytes {
+		return &refusal{http.StatusRequestEntityTooLarge, codeTooExpensive,
+			fmt.Sprintf("the request is larger than %d bytes; send less, or raise --max-body-bytes", x.MaxBodyBytes)}
+	}
+	return nil
+}
+
+// checkContentType also keeps out HTML forms, which cannot send JSON's type.
+func checkContentType(r *http.Request) *refusal {
+	if encoding := header(r, "Content-Encoding"); encoding != "" && !strings.EqualFold(encoding, "identity") {
+		return badRequest(http.StatusUnsupportedMediaType, "a request's body cannot be compressed")
+	}
+	contentType := header(r, "Content-Type")
+	if contentType == legacyType {
+		return nil
+	}
+	mediaType, parameters, err := mime.ParseMediaType(contentType)
+	charset := strings.ToLower(parameters["charset"])
+	if err != nil || mediaType != legacyType || charset != "" && charset != "utf-8" && charset != "utf8" {
+		return badRequest(http.StatusUnsupportedMediaType, "a POST needs the header Content-Type: application/json, and a body in UTF-8")
+	}
+	return nil
+}
+
+// parseParams never quotes the request in a refusal: it may hold anything.
+func parseParams(method string, raw []byte) (p params, _ *refusal) {
+	if method == http.MethodPost {
+		return p, decodeJSON("the body", bytes.TrimPrefix(raw, []byte("\uFEFF")), &p)
+	}
+	values, err := url.ParseQuery(string(raw))
+	p.Query, p.OperationName = values.Get("query"), values.Get("operationName")
+	if err != nil || !utf8.ValidString(p.Query) {
+		return p, badRequest(http.StatusBadRequest, "the URL's parameters are not percent-encoded UTF-8")
+	}
+	if text := values.Get("variables"); text != "" {
+		if refused := decodeJSON("variables", []byte(text), &p.Variables); refused != nil {
+			return p, refused
+		}
+	}
+	if text := values.Get("extensions"); text != "" {
+		return p, decodeJSON("extensions", []byte(text), &p.Extensions)
+	}
+	return p, nil
+}
+
+func decodeJSON(what string, text []byte, into any) *refusal {
+	refuse := func(format string, args ...any) *refusal {
+		return badRequest(http.StatusBadRequest, fmt.Sprintf(format, args...))
+	}
+	// The decoder would replace what it cannot read, and a write would store that.
+	if !utf8.Valid(text) {
+		return refuse("%s is not UTF-8; save or encode it as UTF-8", what)
+	}
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.UseNumber()
+	err := decoder.Decode(into)
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		return refuse("%s is not valid JSON, at byte %d", what, syntax.Offset)
+	}
+	wrongType, isWrongType := errors.AsType[*json.UnmarshalTypeError](err)
+	switch {
+	case isWrongType && wrongType.Field != "":
+		return refuse("%s has the wrong type; query and operationName are strings, variables and extensions objects", wrongType.Field)
+	case isWrongType:
+		return refuse("%s must be one JSON object; batches are not taken", what)
+	case err != nil:
+		return refuse("%s is empty, or JSON that is cut short", what)
+	case len(bytes.TrimSpace(text[decoder.InputOffset():])) > 0:
+		return refuse("%s goes on after its JSON object", what)
+	}
+	return nil
+}

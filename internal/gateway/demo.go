@@ -1,0 +1,37 @@
+package gateway
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"time"
+
+	"teamgraph/internal/fakedd"
+)
+
+// The demo's keys open nothing but the demo. They are fixed, so that --credentials caller can be tried on it.
+const (
+	demoAPIKey = "demo-api-key"
+	demoAppKey = "demo-app-key"
+)
+
+// demo is the fake Datadog on a loopback port, so that the real client is used.
+type demo struct {
+	url    string
+	server *http.Server
+}
+
+func startDemo(ctx context.Context, teams int) (*demo, error) {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
+	if err != nil {
+		return nil, fmt.Errorf("the demo's upstream cannot start: %w", err)
+	}
+	fake := fakedd.New()
+	fake.Grant(fakedd.NewOrg(fakedd.OrgOptions{Seed: 1, Teams: teams}), fakedd.Key{API: demoAPIKey, App: demoAppKey})
+	d := &demo{"http://" + listener.Addr().String(), &http.Server{Handler: fake, ReadHeaderTimeout: time.Minute}}
+	go func() { _ = d.server.Serve(listener) }() // it ends with close
+	return d, nil
+}
+
+func (d *demo) close() { _ = d.server.Close() }

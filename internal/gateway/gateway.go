@@ -1,0 +1,161 @@
+// Package gateway wires the parts together, serves them, and drains.
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"time"
+
+	"teamgraph/graph"
+	"teamgraph/internal/auth"
+	"teamgraph/internal/config"
+	"teamgraph/internal/edge"
+	"teamgraph/internal/telemetry"
+	"teamgraph/upstream"
+)
+
+// Gateway is a gateway that is listening. Serve must be called on it.
+type Gateway struct {
+	cfg      *config.Config
+	log      *slog.Logger
+	listener net.Listener
+	handler  *edge.Handler
+	closers  []func()
+}
+
+// Listen builds the gateway and opens its port.
+func Listen(ctx context.Context, cfg *config.Config, version string, log *slog.Logger) (*Gateway, error) {
+	g := &Gateway{cfg: cfg, log: log}
+	err := g.wire(ctx, version)
+	if err == nil {
+		if g.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.Listen); err != nil {
+			err = fmt.Errorf("%w; choose another address with --listen", err)
+		}
+	}
+	if err != nil {
+		g.close()
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *Gateway) wire(ctx context.Context, version string) error {
+	cfg := g.cfg
+	baseURL, shared := cfg.UpstreamURL, new(upstream.Keys(cfg.APIKey, cfg.AppKey))
+	if cfg.Demo {
+		demo, err := startDemo(ctx, cfg.DemoTeams)
+		if err != nil {
+			return err
+		}
+		g.closers = append(g.closers, demo.close)
+		baseURL, shared = demo.url, new(upstream.Keys(demoAPIKey, demoAppKey))
+		g.log.Info("demo: the organisation is invented, and changes last until the gateway stops", "teams", cfg.DemoTeams)
+	}
+	if cfg.CallerCredentials {
+		shared = nil
+	}
+	if u, err := url.Parse(baseURL); err == nil && u.Scheme == "http" && !config.IsLoopback(u.Hostname()) {
+		g.log.Warn("--upstream-url is not https, so Datadog keys travel unencrypted")
+	}
+
+	gate, err := auth.New(ctx, auth.Options{
+		Shared: shared, Tokens: cfg.Tokens, WriteTokens: cfg.WriteTokens,
+		OIDCIssuer: cfg.OIDCIssuer, OIDCAudience: cfg.OIDCAudience, AllowWrites: cfg.AllowWrites,
+	})
+	if err != nil {
+		return err
+	}
+	g.closers = append(g.closers, gate.Close)
+
+	metrics := telemetry.NewMetrics()
+	traces, err := telemetry.NewTraces(ctx, version)
+	if err != nil {
+		return err
+	}
+	g.closers = append(g.closers, func() { g.flush(context.WithoutCancel(ctx), traces) })
+
+	client, err := upstream.New(upstream.Options{
+		BaseURL: baseURL, UserAgent: "teamgraph/" + version,
+		Timeout: cfg.UpstreamTimeout, Concurrency: cfg.UpstreamConcurrency, MaxBodyBytes: cfg.UpstreamMaxBytes,
+		CacheTTL: cfg.CacheTTL, StaleTTL: cfg.StaleTTL, CacheBytes: cfg.CacheBytes, RedisURL: cfg.RedisURL,
+		Logger: g.log, Observer: telemetry.Observer{Metrics: metrics, Traces: traces},
+	})
+	if err != nil {
+		return err
+	}
+	g.closers = append(g.closers, client.Close)
+
+	executor := graph.New(graph.Options{Introspection: cfg.Introspection, Logger: g.log, Limits: graph.Limits{
+		Tokens: cfg.MaxTokens, Depth: cfg.MaxDepth, Aliases: cfg.MaxAliases, Entities: cfg.MaxEntities,
+		Cost: int64(cfg.MaxCost), ResultBytes: cfg.MaxResultBytes,
+	}})
+	g.handler = edge.New(edge.Options{
+		Executor: executor, Upstream: client, Gate: gate, Metrics: metrics, Traces: traces, Logger: g.log,
+		CORSOrigins: cfg.CORSOrigins,
+		LocalOnly:   cfg.OnLoopback() && !cfg.Authenticates() && !cfg.CallerCredentials && !cfg.NoAuth,
+		Timeout:     cfg.Timeout, MaxBodyBytes: cfg.MaxBodyBytes, MaxCalls: cfg.MaxCalls, MaxInFlight: cfg.MaxInFlight,
+		CacheTTL: cfg.CacheTTL, CacheBytes: cfg.CacheBytes / 4,
+	})
+	return nil
+}
+
+// URL returns the address at which this machine reaches the gateway.
+func (g *Gateway) URL() string {
+	address := *g.listener.Addr().(*net.TCPAddr)
+	if address.IP.IsUnspecified() {
+		address.IP = net.IPv4(127, 0, 0, 1)
+	}
+	return "http://" + address.String()
+}
+
+// Serve answers requests until ctx ends, and then finishes those in flight.
+func (g *Gateway) Serve(ctx context.Context) error {
+	defer g.close()
+	longestRequest := g.cfg.Timeout + 2*g.cfg.ClientTimeout
+	server := &http.Server{
+		Handler:        g.handler,
+		ReadTimeout:    g.cfg.ClientTimeout,
+		WriteTimeout:   longestRequest,
+		IdleTimeout:    2 * time.Minute,
+		MaxHeaderBytes: 64 << 10,
+		ErrorLog:       slog.NewLogLogger(g.log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(g.listener) }()
+	g.log.Info("listening", "url", g.URL(), "address", g.listener.Addr().String(), "upstream", g.cfg.UpstreamURL, "writes", g.cfg.AllowWrites)
+
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	g.log.Info("shutting down")
+	g.handler.Drain()
+	time.Sleep(g.cfg.DrainDelay)
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
+	defer cancel()
+	if err := server.Shutdown(draining); err != nil {
+		return errors.Join(fmt.Errorf("requests were still running: %w", err), server.Close())
+	}
+	return nil
+}
+
+func (g *Gateway) flush(ctx context.Context, traces *telemetry.Traces) {
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
+	defer cancel()
+	if err := traces.Close(ctx); err != nil {
+		g.log.Warn("the last traces were not sent", "error", err.Error())
+	}
+}
+
+func (g *Gateway) close() {
+	for _, closer := range slices.Backward(g.closers) {
+		closer()
+	}
+}

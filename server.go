@@ -1,0 +1,108 @@
+// Command teamgraph is a GraphQL gateway for Datadog's Teams API.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"syscall"
+
+	"github.com/redis/go-redis/v9/logging"
+	"go.opentelemetry.io/otel"
+
+	"teamgraph/graph"
+	"teamgraph/internal/config"
+	"teamgraph/internal/gateway"
+)
+
+// version is set by the release build, which can only set a variable.
+var version string
+
+// heapFloor is counted as live by the collector, which otherwise runs hundreds of
+// times a second on so small a heap. It is never touched, so it takes no memory itself.
+const heapFloor = 24 << 20
+
+// usageError ends the program with status 2.
+type usageError struct{ error }
+
+func main() {
+	err := run(os.Args[1:], os.Stdout)
+	if err == nil {
+		return
+	}
+	fmt.Fprintln(os.Stderr, "teamgraph:", err)
+	if _, ok := errors.AsType[usageError](err); ok {
+		os.Exit(2)
+	}
+	os.Exit(1)
+}
+
+func run(args []string, stdout io.Writer) error {
+	if len(args) > 0 && args[0] == "schema" {
+		return printSchema(args[1:], stdout)
+	}
+	cfg, err := config.Load(args, os.Getenv)
+	switch {
+	case errors.Is(err, flag.ErrHelp) || slices.Equal(args, []string{"help"}):
+		return config.Usage(stdout)
+	case err != nil:
+		return usageError{err}
+	case cfg.ShowVersion:
+		_, err := fmt.Fprintln(stdout, "teamgraph", buildVersion())
+		return err
+	}
+	return serve(cfg)
+}
+
+func printSchema(args []string, stdout io.Writer) (err error) {
+	switch {
+	case len(args) == 0:
+		_, err = io.WriteString(stdout, graph.SDL())
+	case slices.Equal(args, []string{"--plain"}):
+		_, err = io.WriteString(stdout, graph.PlainSDL())
+	case slices.Equal(args, []string{"--help"}), slices.Equal(args, []string{"-h"}):
+		err = config.Usage(stdout)
+	default:
+		err = usageError{errors.New("schema takes only --plain")}
+	}
+	return err
+}
+
+func serve(cfg *config.Config) error {
+	log := slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: cfg.LogLevel}))
+	// These libraries write to the process's log in formats of their own.
+	logging.Disable()
+	slog.SetDefault(log)
+	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { log.Warn("tracing", "error", err.Error()) }))
+
+	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {
+		defer runtime.KeepAlive(make([]byte, heapFloor))
+	}
+
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	g, err := gateway.Listen(ctx, cfg, buildVersion(), log)
+	if err != nil {
+		return err
+	}
+	return g.Serve(ctx)
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "dev"
+}
