@@ -10,10 +10,13 @@ type Example struct {
 // None writes: one keystroke runs a tab, perhaps against production.
 func Examples() []Example {
 	return []Example{
-		{"Teams", `# Run with Ctrl-Enter, complete with Ctrl-Space.
-# extensions.upstream lists the calls to Datadog.
+		{"Teams", `# Ctrl-Enter runs a query. Its answer
+# ends with the calls made to Datadog.
 query Teams {
-  teams(first: 3) {
+  teams(
+    first: 3
+    orderBy: USER_COUNT_DESC
+  ) {
     totalCount
     nodes {
       name

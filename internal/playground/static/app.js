@@ -23,19 +23,12 @@ function credentialHeaders() {
 }
 
 // GraphiQL's history saves each request's headers even with shouldPersistHeaders off.
-function withoutHeaders(saved) {
-  try {
-    return JSON.stringify(JSON.parse(saved), (key, value) => (key === "headers" ? undefined : value));
-  } catch {
-    return saved; // plain text, such as a query
-  }
-}
-
 function headerlessStorage() {
   const storage = GraphiQL.createLocalStorage({ namespace: "teamgraph" });
   const save = storage.setItem;
-  const holdsHeaders = /:(queries|favorites|tabState)$/;
-  storage.setItem = (key, value) => save(key, holdsHeaders.test(key) ? withoutHeaders(value) : value);
+  const isHistory = (key) => /:(queries|favorites)$/.test(key);
+  const withoutHeaders = (json) => JSON.stringify(JSON.parse(json), (key, value) => (key === "headers" ? undefined : value));
+  storage.setItem = (key, value) => save(key, isHistory(key) ? withoutHeaders(value) : value);
   return storage;
 }
 
