@@ -1,0 +1,48 @@
+import { once } from "node:events";
+import { existsSync } from "node:fs";
+import { createServer } from "node:http";
+import { delimiter, join } from "node:path";
+import { chromium } from "playwright-core";
+
+function findChromium() {
+  const names = ["chromium", "chromium-browser", "google-chrome"];
+  const folders = process.env.PATH.split(delimiter);
+  const found = process.env.E2E_CHROMIUM ?? names.flatMap((name) => folders.map((dir) => join(dir, name))).find(existsSync);
+  if (!found) throw new Error("no chromium on PATH: install it, or name its executable in E2E_CHROMIUM");
+  return found;
+}
+
+// Starts a browser that can reach this machine and nothing else.
+export async function startBrowser(t) {
+  const browser = await chromium.launch({
+    executablePath: findChromium(),
+    args: [
+      "--disable-gpu",
+      "--disable-quic",
+      "--no-proxy-server",
+      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+    ],
+  });
+  t.after(() => browser.close());
+  return browser;
+}
+
+// Opens a page with its own storage and cache.
+export async function openPage(t, browser) {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 760 } });
+  t.after(() => page.close());
+  return page;
+}
+
+// Serves a site and returns its origin. To a browser, localhost and the gateway's 127.0.0.1 are different sites.
+export async function startSite(t, handler = blankPage) {
+  const server = createServer(handler).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  t.after(() => server.close().closeAllConnections());
+  return `http://localhost:${server.address().port}`;
+}
+
+function blankPage(_request, response) {
+  response.setHeader("Content-Type", "text/html");
+  response.end("<!doctype html><title>Another site</title>");
+}

@@ -1,0 +1,55 @@
+// GraphiQL as a person drives it.
+
+export async function openTab(page, title) {
+  await page.getByRole("button", { name: title, exact: true }).click();
+  await untilParsed(page, title);
+}
+
+// GraphiQL parses after a short pause, and until then would send the last operation's name.
+function untilParsed(page, operationName) {
+  return page.waitForFunction(
+    (name) => document.querySelector(".graphiql-query-editor .CodeMirror").CodeMirror.operationName === name,
+    operationName,
+  );
+}
+
+export async function setQuery(page, operationName, selection) {
+  const editor = page.locator(".graphiql-query-editor .CodeMirror");
+  await editor.evaluate((element, text) => element.CodeMirror.setValue(text), `query ${operationName} ${selection}`);
+  await untilParsed(page, operationName);
+}
+
+// Waits until the browser's storage has caught up with the tab of this title being open.
+export function untilSaved(page, title) {
+  return page.waitForFunction((title) => {
+    const state = JSON.parse(localStorage.getItem("teamgraph:graphiql:tabState"));
+    return state?.tabs[state.activeTabIndex].title === title;
+  }, title);
+}
+
+// Runs the open tab, waits until the answer is on screen, and returns it.
+export async function run(page) {
+  const answered = page.waitForResponse(
+    (response) => response.url().endsWith("/graphql") && !response.request().postData().includes("IntrospectionQuery"),
+  );
+  await page.getByRole("button", { name: /^Execute query/ }).click();
+  const answer = await (await answered).json();
+  await page.waitForFunction(
+    (expected) => document.querySelector(".result-window .CodeMirror")?.CodeMirror.getValue() === expected,
+    JSON.stringify(answer, null, 2),
+  );
+  return answer;
+}
+
+// Opens the docs pane and follows the links with these names.
+export async function browseDocs(page, ...links) {
+  await page.getByRole("button", { name: "Show Documentation Explorer" }).click();
+  const pane = page.getByRole("region", { name: "Documentation Explorer" });
+  for (const name of links) await pane.getByRole("link", { name, exact: true }).first().click();
+  return pane;
+}
+
+export async function setHeaders(page, headers) {
+  const editor = page.locator(".graphiql-editor-tool .CodeMirror").filter({ hasText: "Teamgraph-Explain" });
+  await editor.evaluate((element, text) => element.CodeMirror.setValue(text), JSON.stringify(headers));
+}
