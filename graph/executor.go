@@ -4,7 +4,7 @@
 // all that lies below it, and then the loaded objects are written.
 package graph
 
-//go:generate go run github.com/99designs/gqlgen generate --config ../gqlgen.yml
+//go:generate go run github.com/99designs/gqlgen generate
 
 import (
 	"context"

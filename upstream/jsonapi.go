@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"time"
 
@@ -61,7 +62,7 @@ func parseDocument(body []byte, include ...string) (*document, error) {
 	switch {
 	case err != nil:
 		return nil, fmt.Errorf("it is cut short or not JSON:API (%w)", err)
-	case d.Next() != jx.Invalid:
+	case !errors.Is(d.Skip(), io.EOF):
 		return nil, errors.New("it goes on after its end")
 	case !hasData:
 		return nil, errors.New("it has no data")

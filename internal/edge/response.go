@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"strconv"
+	"strings"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -87,9 +88,11 @@ func writeEnvelope(b *bytes.Buffer, res graph.Response, report upstream.Report, 
 	if report.Stale || explain {
 		more := responseExtensions{Stale: report.Stale}
 		if explain {
+			// These mean the same escaped or not; what a caller typed stays escaped otherwise.
+			legible := strings.NewReplacer("%5B", "[", "%5D", "]", "%2C", ",")
 			more.Upstream = make([]explainedCall, len(report.Calls))
 			for i, call := range report.Calls {
-				more.Upstream[i] = explainedCall{call.Method, call.Path, call.Status, milliseconds(call.Duration), call.Cached}
+				more.Upstream[i] = explainedCall{call.Method, legible.Replace(call.Path), call.Status, milliseconds(call.Duration), call.Cached}
 			}
 		}
 		key(`"extensions":`)

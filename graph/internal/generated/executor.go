@@ -595,7 +595,7 @@ type Team implements Node @key(fields: "id") @key(fields: "handle") {
   children: [Team!]
   "Where the team's notifications go. Costs one call for each team."
   notificationRules: [TeamNotificationRule!]
-  "The teams in other systems that this one is connected to."
+  "The teams in other systems that this one is connected to, by ` + "`" + `externalId` + "`" + `."
   externalTeams: [ExternalTeam!]
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
@@ -47,7 +48,7 @@ func resolveExternal(ctx context.Context, r road, wants []*externalWant) {
 		}
 		all, err := list.All(ctx)
 		found := map[string][]*upstream.Connection{}
-		for _, c := range all {
+		for _, c := range slices.SortedStableFunc(slices.Values(all), byExternalID) {
 			found[c.TeamID] = append(found[c.TeamID], c)
 		}
 		for _, id := range chunks[i] {
@@ -59,3 +60,5 @@ func resolveExternal(ctx context.Context, r road, wants []*externalWant) {
 		}
 	})
 }
+
+func byExternalID(a, b *upstream.Connection) int { return strings.Compare(a.ExternalID, b.ExternalID) }

@@ -1,8 +1,11 @@
 package paging
 
 import (
+	"cmp"
 	"context"
 	"slices"
+
+	"teamgraph/graph/internal/fault"
 )
 
 // locate finds a cursor's place in the list as it is now. A window before the
@@ -40,9 +43,8 @@ func (v *view[T]) locate(ctx context.Context, c *cursor) (before, after int, err
 		if lowSide && highSide {
 			before, after, ok := s.gap()
 			if !ok {
-				// Nothing is left to go by but the position. Repeating beats skipping.
-				lost := max(c.total-v.total, 1)
-				return min(c.position, v.total), min(max(c.position+1-lost, 0), v.total), nil
+				// The position alone could silently skip or repeat any number of items.
+				return 0, 0, fault.New(fault.Conflict, "the cursor's item and those around it are gone, so its place cannot be found; start again without the cursor")
 			}
 			return base + before, base + after, nil
 		}
@@ -81,7 +83,7 @@ func newSearch(c *cursor, keys []Key, order Order) *search {
 // surely reports whether key lies on that side of the cursor by every order that fits.
 func (s *search) surely(key Key, side int) bool {
 	for _, compare := range s.orders {
-		if compare(key, s.cursor.key)*side <= 0 {
+		if cmp.Compare(compare(key, s.cursor.key), 0) != side {
 			return false
 		}
 	}
@@ -114,7 +116,12 @@ func (s *search) gap() (before, after int, ok bool) {
 	}
 
 	compare := s.orders[0]
-	if exact := fitting(withTieBreaks(compare), s.keys); len(exact) > 0 {
+	for _, key := range s.keys {
+		if side := cmp.Compare(compare(key, c.key), 0); side != 0 && !s.surely(key, side) {
+			return 0, 0, false // the orders that fit disagree about this very place
+		}
+	}
+	if exact := fitting(withTieBreaks(compare), s.keys); len(exact) > 0 && ties(s.keys, compare) >= enoughTies {
 		compare = exact[0]
 	}
 	// Among ties in an unknown order, each window takes them all: repeating beats skipping.
@@ -123,4 +130,16 @@ func (s *search) gap() (before, after int, ok bool) {
 		before++
 	}
 	return before, after, true
+}
+
+// enoughTies is how many ties must be in one order before that is taken for more than chance.
+const enoughTies = 16
+
+func ties(keys []Key, compare comparison) (n int) {
+	for i := 1; i < len(keys); i++ {
+		if compare(keys[i-1], keys[i]) == 0 {
+			n++
+		}
+	}
+	return n
 }

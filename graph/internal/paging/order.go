@@ -32,6 +32,9 @@ func (o Order) guesses() []comparison {
 	switch o.By {
 	case ByText:
 		guesses = textOrders()
+		for _, compare := range guesses {
+			guesses = append(guesses, blanksLast(compare))
+		}
 	case ByCount:
 		guesses = []comparison{func(a, b Key) int { return cmp.Compare(a.Count, b.Count) }}
 	case ByUnknown:
@@ -70,6 +73,16 @@ func withTieBreaks(primary comparison) (total []comparison) {
 		}
 	}
 	return total
+}
+
+// blanksLast is where most databases put a user who has no name.
+func blanksLast(compare comparison) comparison {
+	return func(a, b Key) int {
+		if (a.Text == "") != (b.Text == "") {
+			return len(b.Text) - len(a.Text)
+		}
+		return compare(a, b)
+	}
 }
 
 func reversed(compare comparison) comparison {

@@ -1,0 +1,21 @@
+package writer
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/99designs/gqlgen/graphql"
+)
+
+func TestEveryCharacterInEveryPlaceIsEscapedAsGqlgenDoes(t *testing.T) {
+	for c := range rune(0x180) {
+		for at := range 18 {
+			text := strings.Repeat("x", at) + string(c) + strings.Repeat("é", 9)
+			var want strings.Builder
+			graphql.MarshalString(text).MarshalGQL(&want)
+			if got := string(appendText(nil, text)); got != want.String() {
+				t.Fatalf("got %s, want %s", got, &want)
+			}
+		}
+	}
+}

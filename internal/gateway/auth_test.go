@@ -1,0 +1,177 @@
+package gateway_test
+
+import (
+	"crypto/rand"
+	"crypto/rsa"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/coreos/go-oidc/v3/oidc/oidctest"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+const viewerQuery = `{ viewer { email } }`
+
+func bearer(token string) string { return "Authorization: Bearer " + token }
+
+func touch(team fakedd.Team) string {
+	return `mutation { updateTeam(input: {id: "` + team.ID + `", banner: 3}) { team { banner } } }`
+}
+
+func TestTokens(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start("TEAMGRAPH_TOKENS=reader-one, reader-two\n", "TEAMGRAPH_WRITE_TOKENS=writer-one", "--allow-writes")
+	for range 3 { // fills the cache of responses, which must not let anyone in
+		g.Query(countQuery, nil, "Authorization: bearer  reader-two").OK()
+	}
+	w.ResetCalls()
+	for _, header := range []string{"X: none", bearer(""), bearer("reader"), bearer("reader-one2"), "Authorization: Basic reader-one", bearer(gt.APIKey)} {
+		r := g.Query(countQuery, nil, header).Fails("UNAUTHENTICATED").HasStatus(401)
+		gt.Equal(t, "challenge", strings.HasPrefix(r.Header.Get("WWW-Authenticate"), "Bearer"), true)
+	}
+	g.Query(touch(w.Team("payments")), nil, bearer("reader-one")).Fails("FORBIDDEN", "TEAMGRAPH_WRITE_TOKENS", "teams_manage")
+	w.ExpectCalls(0)
+	g.Query(touch(w.Team("payments")), nil, bearer("writer-one")).OK()
+	g.Query(countQuery, nil, bearer("writer-one"), "Host: teams.example.com").OK()
+	g.HTTP("GET", "/healthz", "").HasStatus(200)
+}
+
+// provider is an OIDC issuer whose key can be replaced.
+type provider struct {
+	url     string
+	key     *rsa.PrivateKey
+	keyID   string
+	current atomic.Pointer[oidctest.Server]
+}
+
+func newProvider(t *testing.T) *provider {
+	t.Helper()
+	p := &provider{}
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { p.current.Load().ServeHTTP(w, r) }))
+	t.Cleanup(server.Close)
+	p.url = server.URL
+	p.rotate(t)
+	return p
+}
+
+func (p *provider) rotate(t *testing.T) {
+	t.Helper()
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	if err != nil {
+		t.Fatal(err)
+	}
+	p.key, p.keyID = key, rand.Text()
+	server := &oidctest.Server{PublicKeys: []oidctest.PublicKey{{PublicKey: key.Public(), KeyID: p.keyID, Algorithm: "RS256"}}}
+	server.SetIssuer(p.url)
+	p.current.Store(server)
+}
+
+// sign returns the header for a good JWT, but for the claims given.
+func (p *provider) sign(changes gt.Vars) string {
+	claims := gt.Vars{"iss": p.url, "aud": "teamgraph", "sub": "ci-bot", "exp": time.Now().Add(time.Hour).Unix()}
+	for name, value := range changes {
+		claims[name] = value
+	}
+	text, _ := json.Marshal(claims)
+	return bearer(oidctest.SignIDToken(p.key, p.keyID, "RS256", string(text)))
+}
+
+func TestOIDC(t *testing.T) {
+	w := world(t, 10)
+	p, stranger := newProvider(t), newProvider(t)
+	g := w.Start("--oidc-issuer="+p.url, "--oidc-audience=teamgraph", "--allow-writes")
+	good := p.sign(nil)
+	unsigned := "eyJhbGciOiJub25lIn0." + strings.Split(good, ".")[1] + "."
+	for _, header := range []string{
+		p.sign(gt.Vars{"aud": "other"}), p.sign(gt.Vars{"iss": stranger.url}), p.sign(gt.Vars{"exp": nil}),
+		p.sign(gt.Vars{"nbf": time.Now().Add(time.Hour).Unix()}), stranger.sign(gt.Vars{"iss": p.url}), bearer(unsigned), bearer("a.b.c"),
+	} {
+		g.Query(countQuery, nil, header).Fails("UNAUTHENTICATED").HasStatus(401)
+	}
+	g.Query(countQuery, nil, p.sign(gt.Vars{"exp": time.Now().Add(-time.Minute).Unix()})).Fails("UNAUTHENTICATED", "expired")
+	write := touch(w.Team("payments"))
+	g.Query(write, nil, p.sign(gt.Vars{"scope": "teams_manage_not teams_read"})).Fails("FORBIDDEN", "teams_manage")
+	w.ExpectCalls(0)
+
+	g.Query(countQuery, nil, good).OK()
+	g.Query(write, nil, p.sign(gt.Vars{"scope": "openid teams_manage"})).OK()
+	g.Query(write, nil, p.sign(gt.Vars{"scp": []string{"teams_manage"}})).OK()
+	gt.Equal(t, "the log names the subject", strings.Contains(g.Log(), `"msg":"write","caller":"jwt:ci-bot"`), true)
+
+	p.rotate(t)
+	g.Query(countQuery, nil, p.sign(nil)).OK()
+	g.Query(countQuery, nil, good).HasStatus(401)
+}
+
+func TestCallersSeeOnlyTheirOwnOrganisation(t *testing.T) {
+	w := world(t, 10)
+	other := fakedd.NewOrg(fakedd.OrgOptions{Seed: 99, Teams: 20})
+	w.Grant(other, fakedd.Key{Bearer: "oauth-B"})
+	w.SetLatency(time.Millisecond)
+	g := w.Start("--credentials=caller")
+	orgs := []*fakedd.Org{w.Org, other}
+	headers := [][]string{{"DD-API-KEY: " + gt.APIKey, "DD-APPLICATION-KEY: " + gt.AppKey}, {bearer("oauth-B")}}
+	together(40, func(i int) {
+		for range 4 {
+			org := orgs[i%2]
+			g.Query(`{ viewer { id email } teams(first: 1) { nodes { id } } }`, nil, headers[i%2]...).Is(fmt.Sprintf(
+				`{"viewer": {"id": %q, "email": %q}, "teams": {"nodes": [{"id": %q}]}}`, org.Viewer().ID, org.Viewer().Email, org.Teams()[0].ID))
+		}
+	})
+	w.ExpectCalls(4)
+
+	// The server's own keys are in its environment, and are never used.
+	for _, header := range []string{"X: none", "DD-API-KEY: " + gt.APIKey, "DD-APPLICATION-KEY: " + gt.AppKey} {
+		g.Query(viewerQuery, nil, header).Fails("UNAUTHENTICATED", "DD-APPLICATION-KEY").HasStatus(401)
+	}
+	w.ExpectCalls(0)
+	g.Query(viewerQuery, nil, "DD-API-KEY: "+gt.APIKey, "DD-APPLICATION-KEY: wrong").Fails("FORBIDDEN", "keys", "site")
+}
+
+func TestGatewayTokenIsNotPassedOn(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start("--credentials=caller", "TEAMGRAPH_TOKENS=door", "--allow-writes")
+	keys := []string{"DD-API-KEY: " + gt.APIKey, "DD-APPLICATION-KEY: " + gt.AppKey}
+	g.Query(viewerQuery, nil, bearer("door")).HasStatus(401)
+	g.Query(viewerQuery, nil, keys...).HasStatus(401)
+	w.ExpectCalls(0)
+	g.Query(touch(w.Team("payments")), nil, append(keys, bearer("door"))...).OK() // Datadog decides who writes
+}
+
+func TestNoCredentialLeaks(t *testing.T) {
+	t.Parallel()
+	quoting := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("X-RateLimit-Name", r.Header.Get("DD-API-KEY"))
+		w.Header().Set("X-RateLimit-Remaining", "5")
+		w.Header().Set("X-RateLimit-Reset", "5")
+		w.WriteHeader(http.StatusForbidden)
+		_, _ = fmt.Fprintf(w, `{"errors": ["bad keys %s %s"]}`, r.Header.Get("DD-API-KEY"), r.Header.Get("DD-APPLICATION-KEY"))
+	}))
+	defer quoting.Close()
+	g := gt.NewWorld(t, 10).Start("--upstream-url="+quoting.URL, "TEAMGRAPH_TOKENS=secret-token")
+	seen := g.Query(countQuery, nil, bearer("secret-token"), "Teamgraph-Explain: true").Fails("FORBIDDEN", "bad keys [redacted]").Body +
+		g.Query(countQuery, nil, bearer("secret-wrong")).Body + g.HTTP("GET", "/secret-path?secret-query", "").Body + g.HTTP("GET", "/metrics", "").Body
+	g.Stop()
+	if seen += g.Log(); strings.Contains(seen, "secret-") {
+		t.Errorf("a secret shows in:\n%s", seen)
+	}
+}
+
+func TestRedirectsAreNotFollowed(t *testing.T) {
+	w := world(t, 10)
+	var visits atomic.Int32
+	elsewhere := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { visits.Add(1) }))
+	defer elsewhere.Close()
+	w.FailWhere("/", fakedd.Fault{Redirect: elsewhere.URL})
+	w.Start().Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE", "redirect")
+	gt.Equal(t, "visits", visits.Load(), 0)
+	w.ExpectCalls(1)
+}

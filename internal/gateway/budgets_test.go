@@ -1,0 +1,148 @@
+package gateway_test
+
+import (
+	"testing"
+	"time"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+type budget struct {
+	name, query string
+	vars        gt.Vars
+	calls       int
+}
+
+func budgets(org *fakedd.Org) []budget {
+	teams := org.Teams()
+	memberPages, hierarchyLinks := 0, 0
+	for i, team := range teams {
+		if hierarchyLinks += len(team.ChildIDs); i < 100 {
+			memberPages += pages(len(team.Members))
+		}
+	}
+	byID := gt.Map(teams[100:200], func(t fakedd.Team) representation { return representation{TypeName: "Team", ID: t.ID} })
+	byHandle := gt.Map(teams[75:175], func(t fakedd.Team) representation { return representation{TypeName: "Team", Handle: t.Handle} })
+	mixed := append(append([]representation{{TypeName: "Team", ID: unknownID}, {TypeName: "Team", Handle: "nobody"}}, byID[:49]...), byHandle[:49]...)
+	payments, _ := org.TeamByHandle("payments")
+	const links = `{ ... on Team { links { url } } }`
+
+	return []budget{
+		{"includes", `{ teams(first: 100) { nodes { links { url } viewerPermissions { allowed } avatar } } }`, nil, 1},
+		{"includes, spelt apart", `{ a: teams(first: 100) { nodes { ...L } } b: teams(first: 100) { edges { node { p: viewerPermissions { allowed } } } }
+			c: teams(first: 7) { n: nodes { ... on Team { avatar } } } } fragment L on Team { l: links { url team { banner } } }`, nil, 1},
+		{"includes and isManaged", `{ teams(first: 100) { nodes { links { url } viewerPermissions { allowed } avatar isManaged } } }`, nil, 2},
+		{"isManaged alone", `{ teams(first: 100) { nodes { links { url } isManaged } } }`, nil, 1},
+		{"250 teams", `{ teams(first: 250) { nodes { links { url } } } }`, nil, 3},
+		{"more than there are", `{ teams(first: 1000) { nodes { name } } }`, nil, 3},
+		{"by id", `{ team(id: "` + payments.ID + `") { name } }`, nil, 1},
+		{"by handle", `{ team(handle: "payments") { links { url } avatar } }`, nil, 1},
+		{"member counts", `{ teams(first: 100) { nodes { members { totalCount } } } }`, nil, 1},
+		{"members", `{ teams(first: 100) { nodes { members(first: 1000) { nodes { name email } } } } }`, nil, 1 + memberPages},
+		{"members' titles", `{ teams(first: 100) { nodes { members(first: 1000) { nodes { title } edges { node { roles { name } } } } } } }`,
+			nil, 1 + memberPages + pages(len(org.Users()))},
+		{"two members' titles", `{ team(handle: "payments") { members(first: 2) { nodes { title } } } }`, nil, 4},
+		{"hierarchy", `{ teams(first: 100) { nodes { parents { name } children { name } } } }`, nil, 1 + pages(hierarchyLinks)},
+		{"one team's hierarchy", `{ team(handle: "payments") { parents { name } children { name } } }`, nil, 3},
+		{"connections", `{ teams(first: 100) { nodes { externalTeams { externalId } } } }`, nil, 2},
+		{"entities by id", entities(links), gt.Vars{"r": byID}, 3},
+		{"entities by handle", entities(links), gt.Vars{"r": byHandle}, 3},
+		{"entities, mixed and unknown", entities(links), gt.Vars{"r": mixed}, 3},
+	}
+}
+
+func TestCallBudgets(t *testing.T) {
+	w := world(t, 250)
+	for _, b := range budgets(w.Org) {
+		t.Log(b.name)
+		g := w.Start()
+		cold := g.Query(b.query, b.vars)
+		cold.OK()
+		w.ExpectCalls(b.calls)
+		// The header keeps the cache of whole responses out of it.
+		g.Query(b.query, b.vars, "Teamgraph-Explain: true").Is(string(cold.Data))
+		w.ExpectCalls(0)
+		g.Stop()
+
+		g = w.Start("--cache-ttl=0")
+		g.Query(b.query, b.vars).Is(string(cold.Data))
+		w.ExpectCalls(b.calls)
+		g.Stop()
+	}
+}
+
+func TestFiftyCallersAtOnceCostOne(t *testing.T) {
+	w := world(t, 250)
+	w.SetLatency(20 * time.Millisecond)
+	for _, b := range budgets(w.Org) {
+		t.Log(b.name)
+		g := w.Start("--timeout=5m")
+		together(50, func(int) {
+			if r, err := g.Send(t.Context(), "POST", "/graphql", gt.Body(b.query, b.vars), "Accept-Encoding: gzip"); err != nil || r.Status != 200 {
+				t.Errorf("status %d: %v", r.Status, err)
+			}
+		})
+		w.ExpectCalls(b.calls)
+		g.Query(b.query, b.vars).OK()
+		w.ExpectCalls(0)
+		g.Stop()
+	}
+}
+
+func TestWindowAfterACursorTakesTwoCalls(t *testing.T) {
+	w := world(t, 350)
+	g := w.Start("--cache-ttl=0")
+	edges := g.Query(`{ teams(first: 350) { edges { cursor } } }`, nil).OK().Teams.Edges
+	for _, at := range []int{0, 1, 98, 99, 100, 101, 199, 250, 349} {
+		for _, query := range []string{`first: 100, after: $c`, `last: 100, before: $c`} {
+			w.ResetCalls()
+			g.Query(`query($c: String) { teams(`+query+`) { nodes { links { url } } } }`, gt.Vars{"c": edges[at].Cursor}).OK()
+			if calls := w.CallCount(); calls > 2 {
+				t.Errorf("%s at %d took %d calls", query, at, calls)
+			}
+		}
+	}
+}
+
+func TestFewKeysNeverScanALargeOrganisation(t *testing.T) {
+	w := world(t, 3000)
+	g, teams := w.Start("--cache-ttl=0"), w.Org.Teams()
+	ask := func(n int) {
+		t.Helper()
+		list := gt.Map(teams[2000:2000+n], func(t fakedd.Team) representation { return representation{TypeName: "Team", ID: t.ID} })
+		got := g.Query(entities(`{ ... on Team { id name } }`), gt.Vars{"r": list}).OK().Entities
+		gt.Equal(t, "ids", gt.Map(got, func(t *gt.Team) string { return t.ID }), stateIDs(teams[2000:2000+n]))
+	}
+	ask(2)
+	w.ExpectCalls(2)
+	ask(10) // the first page tells the size
+	w.ExpectCalls(11)
+	ask(10)
+	w.ExpectCalls(10)
+	ask(500)
+	w.ExpectCalls(30)
+}
+
+func TestPagesAreFetchedSideBySide(t *testing.T) {
+	w := world(t, 500)
+	g := w.Start("--cache-ttl=0")
+	g.Query(`{ teams { totalCount } }`, nil).OK()
+	w.ResetCalls()
+	hold := make(chan struct{})
+	w.FailWhere("/team", fakedd.Fault{Hold: hold})
+	go func() {
+		defer close(hold)
+		gt.Eventually(t, "five calls at once", func() bool { return w.CallCount() == 5 })
+	}()
+	gt.Equal(t, "teams", len(g.Query(`{ teams(first: 1000) { nodes { id } } }`, nil).OK().Teams.Nodes), 500)
+}
+
+func TestConcurrencyIsBounded(t *testing.T) {
+	w := world(t, 60)
+	w.SetLatency(5 * time.Millisecond)
+	w.Start("--upstream-concurrency=4").Query(`{ teams(first: 60) { nodes { notificationRules { id } } } }`, nil).OK()
+	if peak := w.PeakConcurrency(); peak < 2 || peak > 4 {
+		t.Errorf("%d calls at once, want 2 to 4", peak)
+	}
+}

@@ -1,0 +1,189 @@
+package gateway_test
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+const (
+	noCache = "Cache-Control: no-cache"
+	// With this, an entry has expired by the next request.
+	shortTTL = "--cache-ttl=1ns"
+)
+
+func count(n int) string { return fmt.Sprintf(`{"teams": {"totalCount": %d}}`, n) }
+
+func TestNoCacheGetsFreshDataForEveryone(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start()
+	for range 3 {
+		g.Query(countQuery, nil).Is(count(10))
+	}
+	w.ExpectCalls(1)
+	gt.Equal(t, "a whole response was kept", strings.Contains(g.HTTP("GET", "/metrics", "").Body, `{result="response"} 1`), true)
+	w.Org.AddTeam(fakedd.Team{})
+	g.Query(countQuery, nil).Is(count(10))
+	g.Query(`{ teams { totalCount } b: teams { totalCount } }`, nil, noCache).Is(`{"teams": {"totalCount": 11}, "b": {"totalCount": 11}}`)
+	g.Query(countQuery, nil).Is(count(11))
+	w.ExpectCalls(1)
+
+	w.FailWhere("/", fakedd.Fault{Status: 500})
+	g.Query(countQuery, nil, noCache).Fails("UPSTREAM_UNAVAILABLE")
+}
+
+func TestResponseOutlivesNoneOfItsData(t *testing.T) {
+	w := world(t, 10)
+	const ttl = time.Second
+	g := w.Start(fmt.Sprint("--cache-ttl=", ttl))
+	g.Query(`{ a: teams { totalCount } }`, nil).OK()
+	expired := time.Now().Add(ttl)
+	time.Sleep(ttl / 2)
+	for range 3 {
+		g.Query(countQuery, nil).Is(count(10))
+	}
+	w.Org.AddTeam(fakedd.Team{})
+	// Had the machine stalled and an entry been read again, it too has expired by then.
+	if w.CallCount() > 1 {
+		expired = time.Now().Add(ttl)
+	}
+	time.Sleep(time.Until(expired))
+	g.Query(countQuery, nil).Is(count(11))
+}
+
+func TestCacheIsBoundedInBytes(t *testing.T) {
+	w := world(t, 100)
+	g := w.Start("--cache-bytes=32KiB")
+	const query = `{ teams(first: 100) { nodes { members { nodes { name } } } } }`
+	g.Query(query, nil).OK()
+	cold := w.CallCount()
+	gt.Eventually(t, "most entries are evicted", func() bool {
+		w.ResetCalls()
+		g.Query(query, nil, "Teamgraph-Explain: true").OK()
+		return w.CallCount() > cold/2
+	})
+}
+
+func TestOneCallerLeavingFailsNobodyElse(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start("--cache-ttl=0")
+	running := func(n int) func() bool {
+		return func() bool {
+			return strings.Contains(g.HTTP("GET", "/metrics", "").Body, fmt.Sprintf("teamgraph_operations_in_flight %d\n", n))
+		}
+	}
+	hold := make(chan struct{})
+	w.FailWhere("/", fakedd.Fault{Hold: hold})
+	first, leave := context.WithCancel(t.Context())
+	go func() { _, _ = g.Send(first, "POST", "/graphql", gt.Body(countQuery, nil)) }()
+	gt.Eventually(t, "the first caller's call", func() bool { return w.CallCount() == 1 })
+	go func() {
+		defer close(hold)
+		gt.Eventually(t, "all have come", running(11))
+		time.Sleep(200 * time.Millisecond) // from being counted to joining the call
+		leave()
+		gt.Eventually(t, "the first has left", running(10))
+	}()
+	together(10, func(int) { g.Query(countQuery, nil).Is(count(10)) })
+	w.ExpectCalls(1)
+
+	// When the only caller leaves, the next one starts afresh.
+	w.FailWhere("/", fakedd.Fault{Hang: true})
+	alone, leave := context.WithCancel(t.Context())
+	go func() { _, _ = g.Send(alone, "POST", "/graphql", gt.Body(countQuery, nil)) }()
+	gt.Eventually(t, "the call", func() bool { return w.CallCount() == 1 })
+	leave()
+	gt.Eventually(t, "it has left", running(0))
+	w.SetFaults(nil)
+	g.Query(countQuery, nil).Is(count(10))
+}
+
+func TestFaultsGiveTheirCodeOrAStaleAnswer(t *testing.T) {
+	t.Parallel()
+	faults := map[string]struct {
+		fakedd.Fault
+		code string
+	}{
+		"429 in HTML":        {fakedd.Fault{Status: 429, HTML: true}, "RATE_LIMITED"},
+		"502 in HTML":        {fakedd.Fault{Status: 502, HTML: true}, "UPSTREAM_UNAVAILABLE"},
+		"404 in HTML":        {fakedd.Fault{Status: 404, HTML: true}, "UPSTREAM_UNAVAILABLE"},
+		"500":                {fakedd.Fault{Status: 500}, "UPSTREAM_UNAVAILABLE"},
+		"200 in HTML":        {fakedd.Fault{Status: 200, HTML: true}, "UPSTREAM_UNAVAILABLE"},
+		"200, empty":         {fakedd.Fault{Empty: true}, "UPSTREAM_UNAVAILABLE"},
+		"200, cut short":     {fakedd.Fault{Truncate: true}, "UPSTREAM_UNAVAILABLE"},
+		"broken in the body": {fakedd.Fault{Truncate: true, Drop: true}, "UPSTREAM_UNAVAILABLE"},
+		"dropped":            {fakedd.Fault{Drop: true}, "UPSTREAM_UNAVAILABLE"},
+		"hung":               {fakedd.Fault{Hang: true}, "TIMEOUT"},
+	}
+	for name, fault := range faults {
+		t.Run(name, func(t *testing.T) {
+			w := world(t, 10)
+			g := w.Start(shortTTL, "--timeout=1900ms")
+			w.FailWhere("/", fault.Fault)
+			r := g.Query(`{ teams { totalCount } team(id: "`+w.Team("payments").ID+`") { name } }`, nil).Fails(fault.code)
+			gt.Equal(t, "data", string(r.Data), `{"teams":null,"team":null}`)
+			gt.Equal(t, "errors", len(r.Errors), 2)
+			gt.Equal(t, "retryAfter", r.Errors[0].Extensions.RetryAfter > 0, fault.code == "RATE_LIMITED")
+
+			w.SetFaults(nil)
+			g.Query(countQuery, nil).Is(count(10))
+
+			w.FailWhere("/", fault.Fault)
+			r = g.Query(countQuery, nil)
+			r.Is(count(10))
+			gt.Equal(t, "stale", r.Extensions.Stale, true)
+		})
+	}
+}
+
+func TestErrorsAndStaleAnswersAreNotCached(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start()
+	w.FailWhere("/", fakedd.Fault{Status: 403})
+	for range 3 {
+		g.Query(countQuery, nil).Fails("FORBIDDEN")
+	}
+	w.SetFaults(nil)
+	g.Query(countQuery, nil).Is(count(10))
+
+	g = w.Start(shortTTL)
+	g.Query(countQuery, nil).OK()
+	w.FailWhere("/", fakedd.Fault{Status: 500})
+	for range 2 {
+		gt.Equal(t, "stale", g.Query(countQuery, nil).Extensions.Stale, true)
+	}
+	w.SetFaults(nil)
+	gt.Equal(t, "stale", g.Query(countQuery, nil).Extensions.Stale, false)
+}
+
+func TestNothingStaleWithoutLeave(t *testing.T) {
+	w := world(t, 10)
+	for _, settings := range [][]string{{shortTTL, "--stale-ttl=0"}, {"--cache-ttl=0"}} {
+		w.SetFaults(nil)
+		g := w.Start(settings...)
+		g.Query(countQuery, nil).OK()
+		w.FailWhere("/", fakedd.Fault{Status: 500})
+		g.Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE")
+	}
+}
+
+func TestRevokedKeyIsNeverServedStale(t *testing.T) {
+	w := world(t, 10)
+	for status, code := range map[int]string{401: "UNAUTHENTICATED", 403: "FORBIDDEN"} {
+		w.SetFaults(nil)
+		g := w.Start(shortTTL)
+		const other = `{ team(handle: "payments") { name } }`
+		g.Query(countQuery, nil).OK()
+		g.Query(other, nil).OK()
+		w.FailWhere("/", fakedd.Fault{Status: status})
+		g.Query(countQuery, nil).Fails(code)
+		w.FailWhere("/", fakedd.Fault{Status: 503}) // nor does an outage revive it
+		g.Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE")
+		g.Query(other, nil).Fails("UPSTREAM_UNAVAILABLE")
+	}
+}

@@ -1,0 +1,57 @@
+package gateway_test
+
+import (
+	"fmt"
+	"os"
+	"os/exec"
+	"sync"
+	"testing"
+
+	"github.com/redis/go-redis/v9/logging"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+func TestMain(m *testing.M) {
+	logging.Disable()
+	if _, err := exec.LookPath("redis-server"); err != nil {
+		fmt.Println("redis-server is not on PATH, so the tests of replicas are skipped")
+	}
+	os.Exit(m.Run())
+}
+
+// world makes a test parallel, and gives it a Datadog of its own.
+func world(t *testing.T, teams int) *gt.World {
+	t.Helper()
+	t.Parallel()
+	return gt.NewWorld(t, teams)
+}
+
+func together(n int, do func(i int)) {
+	var all sync.WaitGroup
+	for i := range n {
+		all.Go(func() { do(i) })
+	}
+	all.Wait()
+}
+
+func pages(items int) int { return (items + 99) / 100 }
+
+func idsOf(teams []gt.Team) []string { return gt.Map(teams, func(t gt.Team) string { return t.ID }) }
+
+func stateIDs(teams []fakedd.Team) []string {
+	return gt.Map(teams, func(t fakedd.Team) string { return t.ID })
+}
+
+type representation struct {
+	TypeName string `json:"__typename"`
+	ID       string `json:"id,omitempty"`
+	Handle   string `json:"handle,omitempty"`
+}
+
+func entities(selection string) string {
+	return `query($r: [_Any!]!) { _entities(representations: $r) ` + selection + ` }`
+}
+
+const unknownID = "00000000-0000-4000-8000-000000000000"

@@ -1,0 +1,105 @@
+package gateway_test
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+func pick[T any](random *rand.Rand, items []T) T { return items[random.IntN(len(items))] }
+
+// randomMutation returns a mutation field on the team. Some are bound to be refused.
+func randomMutation(random *rand.Rand, org *fakedd.Org, team fakedd.Team, step int) string {
+	ids, payload := `teamId: "`+team.ID+`"`, `{ team `+gt.WholeTeam+` }`
+	link := pick(random, append(team.Links, fakedd.Link{ID: unknownID})).ID
+	member := ` userId: "` + pick(random, append(team.Members, fakedd.Member{UserID: unknownID})).UserID + `"`
+	other, role := pick(random, org.Teams()), pick(random, []string{"ADMIN", "MEMBER"})
+	rule := unknownID
+	if team.Rule != nil {
+		rule = team.Rule.ID
+	}
+	changes := pick(random, []string{
+		fmt.Sprintf(`name: "%c %d"`, 'A'+random.IntN(26), step), fmt.Sprintf(`handle: "h%d"`, step), `handle: "` + other.Handle + `"`,
+		`description: null avatar: "y"`, fmt.Sprintf(`description: "d%d" avatar: null`, step), `visibleModules: ["m"] banner: 4`, `visibleModules: null`,
+	})
+	return pick(random, []string{
+		fmt.Sprintf(`createTeam(input: {name: "New %d" handle: "new-%d"}) %s`, step, step, payload),
+		`updateTeam(input: {id: "` + team.ID + `" ` + changes + `}) ` + payload,
+		`updateTeam(input: {id: "` + team.ID + `" ` + changes + `}) ` + payload,
+		`deleteTeam(id: "` + team.ID + `") { deletedId }`,
+		fmt.Sprintf(`createTeamLink(input: {%s label: "l%d" url: "https://example.com"}) { link { id } }`, ids, step),
+		fmt.Sprintf(`updateTeamLink(input: {%s id: %q position: %d}) { link { id } }`, ids, link, random.IntN(5)),
+		`deleteTeamLink(` + ids + ` id: "` + link + `") { deletedId }`,
+		`addTeamMember(` + ids + ` userId: "` + pick(random, org.Users()).ID + `" role: ` + role + `) ` + payload,
+		`updateTeamMember(` + ids + member + ` role: ` + role + `) ` + payload,
+		`removeTeamMember(` + ids + member + `) ` + payload,
+		`setTeamPermission(` + ids + ` action: "edit" value: "` + pick(random, []string{"admins", "members"}) + `") ` + payload,
+		`addChildTeam(` + ids + ` childId: "` + other.ID + `") ` + payload,
+		`removeChildTeam(` + ids + ` childId: "` + pick(random, append(team.ChildIDs, other.ID)) + `") ` + payload,
+		fmt.Sprintf(`setTeamNotificationRule(input: {%s msTeamsConnector: "c%d"}) %s`, ids, step, payload),
+		`deleteTeamNotificationRule(` + ids + ` id: "` + rule + `") { deletedId }`,
+	})
+}
+
+// agree sends random mutations and reads to random gateways, and compares every answer with the fake's state.
+func agree(t *testing.T, w *gt.World, gateways []*gt.Gateway, seed uint64, steps int) {
+	t.Helper()
+	random, applied := rand.New(rand.NewPCG(seed, 0)), 0
+	expected := func(id string) *gt.Team {
+		if team, ok := w.Org.Team(id); ok {
+			return new(gt.ExpectedTeam(w.Org, team))
+		}
+		return nil
+	}
+	for step := range steps {
+		team := pick(random, w.Org.Teams())
+		field := randomMutation(random, w.Org, team, step)
+		what := fmt.Sprintf("seed %d, step %d, %.120s", seed, step, field)
+		reads := []func(g *gt.Gateway){
+			func(g *gt.Gateway) {
+				gt.Equal(t, what, g.Query(`{ team(id: "`+team.ID+`") `+gt.WholeTeam+` }`, nil).OK().Team, expected(team.ID))
+			},
+			func(g *gt.Gateway) {
+				state, _ := w.Org.TeamByHandle(team.Handle)
+				gt.Equal(t, what, g.Query(`{ team(handle: "`+team.Handle+`") `+gt.WholeTeam+` }`, nil).OK().Team, expected(state.ID))
+			},
+			func(g *gt.Gateway) {
+				got := g.Query(`{ teams(first: 100) { totalCount nodes `+gt.WholeTeam+` } }`, nil).OK().Teams
+				gt.Equal(t, what, got.Nodes, gt.Map(w.Org.Teams(), func(t fakedd.Team) gt.Team { return *expected(t.ID) }))
+				gt.Equal(t, what, got.TotalCount, len(got.Nodes))
+			},
+		}
+		read, reader := pick(random, reads), pick(random, gateways)
+		read(reader) // twice, so that every cache holds what the write outdates
+		read(reader)
+
+		r := pick(random, gateways).Query(mutation("w: "+field), nil)
+		switch payload := r.Decode().W; {
+		case len(r.Errors) > 0:
+			gt.Equal(t, what+r.Body, slices.Contains([]string{"NOT_FOUND", "CONFLICT"}, r.Errors[0].Extensions.Code), true)
+		case payload.Team != nil:
+			gt.Equal(t, what, payload.Team, expected(payload.Team.ID))
+			fallthrough
+		default:
+			applied++
+		}
+		read(reader)
+	}
+	if applied < steps/2 {
+		t.Errorf("only %d of %d mutations were applied", applied, steps)
+	}
+}
+
+func TestRandomWritesAndReadsAgreeWithDatadog(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(3) {
+		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
+			w := world(t, 12)
+			agree(t, w, []*gt.Gateway{w.Start(writes, "--cache-ttl=1h")}, seed, 60)
+		})
+	}
+}

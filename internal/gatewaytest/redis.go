@@ -1,0 +1,62 @@
+package gatewaytest
+
+import (
+	"net"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+// Redis is a real redis-server of the test's own.
+type Redis struct {
+	URL     string
+	port    string
+	process *exec.Cmd
+	t       testing.TB
+}
+
+// StartRedis starts a server, or skips the test if none is installed. With REQUIRE_REDIS set, that fails.
+func StartRedis(t testing.TB) *Redis {
+	t.Helper()
+	if _, err := exec.LookPath("redis-server"); err != nil {
+		if os.Getenv("REQUIRE_REDIS") != "" {
+			t.Fatal("redis-server is not on PATH, and REQUIRE_REDIS is set")
+		}
+		t.Skip("redis-server is not on PATH, so the tests of replicas are skipped")
+	}
+	free, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	r := &Redis{URL: "redis://" + free.Addr().String(), port: strconv.Itoa(free.Addr().(*net.TCPAddr).Port), t: t}
+	if err := free.Close(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(r.Stop)
+	r.Start()
+	return r
+}
+
+// Start starts the server again, empty, on the same port.
+func (r *Redis) Start() {
+	r.t.Helper()
+	r.process = exec.Command("redis-server", "--bind", "127.0.0.1", "--port", r.port, "--save", "", "--dir", r.t.TempDir())
+	if err := r.process.Start(); err != nil {
+		r.t.Fatal(err)
+	}
+	Eventually(r.t, "redis-server listens", func() bool {
+		conn, err := net.Dial("tcp", strings.TrimPrefix(r.URL, "redis://"))
+		return err == nil && conn.Close() == nil
+	})
+}
+
+// Stop kills the server.
+func (r *Redis) Stop() {
+	if r.process != nil {
+		_ = r.process.Process.Kill()
+		_ = r.process.Wait() // it reports the kill
+		r.process = nil
+	}
+}

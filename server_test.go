@@ -1,0 +1,112 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"encoding/json"
+	"io"
+	"net/http"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+
+	"teamgraph/graph"
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+const query = `{ teams(first: 100) { nodes { name links { url } members { nodes { email } } } } }`
+
+func TestProgram(t *testing.T) {
+	binary := filepath.Join(t.TempDir(), "teamgraph")
+	if out, err := exec.Command("go", "build", "-ldflags=-X main.version=v9.9.9", "-o", binary, ".").CombinedOutput(); err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+
+	t.Run("commands", func(t *testing.T) {
+		for _, c := range []struct {
+			args, says string
+			status     int
+		}{
+			{"--version", "teamgraph v9.9.9\n", 0}, {"--help", "--cache-ttl time (default 30s)", 0},
+			{"schema", graph.SDL(), 0}, {"schema --plain", graph.PlainSDL(), 0},
+			{"", "DD_API_KEY and DD_APP_KEY", 2}, {"--nope", "--help", 2},
+			{"--demo --redis-url=redis://:secret-word@localhost:port", "redis://[user:password@]host:port", 1},
+		} {
+			command := exec.Command(binary, strings.Fields(c.args)...)
+			command.Env = []string{}
+			out, _ := command.CombinedOutput()
+			if status := command.ProcessState.ExitCode(); status != c.status || !strings.Contains(string(out), c.says) || strings.Contains(string(out), "secret-") {
+				t.Errorf("teamgraph %s ends with %d: %.300s", c.args, status, out)
+			}
+		}
+	})
+
+	t.Run("demo", func(t *testing.T) {
+		_, url := launch(t, binary, nil, "--demo")
+		gt.Equal(t, "teams", len(ask(t, url)), 100)
+	})
+
+	t.Run("keys, and SIGTERM with a request in flight", func(t *testing.T) {
+		w := gt.NewWorld(t, 20)
+		command, url := launch(t, binary, []string{"DD_API_KEY=" + gt.APIKey + "\n", "DD_APP_KEY=" + gt.AppKey}, "--upstream-url="+w.URL)
+		hold := make(chan struct{})
+		w.FailWhere("/", fakedd.Fault{Hold: hold})
+		go func() {
+			defer close(hold)
+			gt.Eventually(t, "the request is in flight", func() bool { return w.CallCount() > 0 })
+			_ = command.Process.Signal(syscall.SIGTERM)
+			gt.Eventually(t, "the port is closed", func() bool {
+				res, err := http.Get(url + "/healthz")
+				return err != nil || res.Body.Close() != nil
+			})
+		}()
+		for i, team := range ask(t, url) {
+			want := w.Org.Teams()[i]
+			gt.Equal(t, "team", []any{team.Name, len(team.Links), len(team.Members.Nodes)}, []any{want.Name, len(want.Links), min(len(want.Members), 25)})
+		}
+		gt.Equal(t, "exit", command.Wait(), nil)
+	})
+}
+
+func launch(t *testing.T, binary string, env []string, args ...string) (*exec.Cmd, string) {
+	t.Helper()
+	command := exec.CommandContext(t.Context(), binary, append(args, "--listen=127.0.0.1:0")...)
+	command.Env = append([]string{}, env...)
+	log, err := command.StderrPipe()
+	if err != nil || command.Start() != nil {
+		t.Fatal("the program does not start")
+	}
+	for lines := bufio.NewScanner(log); lines.Scan(); {
+		var line struct{ Msg, URL string }
+		if err := json.Unmarshal(lines.Bytes(), &line); err != nil {
+			t.Fatalf("not a JSON log line: %s", lines.Bytes())
+		}
+		if line.Msg == "listening" {
+			go func() { _, _ = io.Copy(io.Discard, log) }()
+			return command, line.URL
+		}
+	}
+	t.Fatal("the program ended")
+	return nil, ""
+}
+
+func ask(t *testing.T, url string) []gt.Team {
+	t.Helper()
+	res, err := http.Post(url+"/graphql", "application/json", strings.NewReader(gt.Body(query, nil)))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = res.Body.Close() }()
+	var answer struct {
+		Data   gt.Data
+		Errors []gt.Error
+	}
+	if err := json.NewDecoder(res.Body).Decode(&answer); err != nil || answer.Errors != nil || len(answer.Data.Teams.Nodes) == 0 {
+		t.Fatalf("%v: %+v", err, answer)
+	}
+	return answer.Data.Teams.Nodes
+}

@@ -1,0 +1,62 @@
+package pace
+
+import (
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"strconv"
+	"testing"
+	"time"
+)
+
+// The clock is simulated, so minutes of overload take a moment and always end the same.
+func TestOverloadAgainstAFixedWindow(t *testing.T) {
+	const limit, period, minutes = 100, 10 * time.Second, 10
+	for name, c := range map[string]struct {
+		roundUp time.Duration
+		// outside is how many calls of each window someone else makes first.
+		outside int
+		// A reset that is rounded down costs probes, which are few but not none.
+		mostRefused int
+	}{
+		"reset rounded up":   {time.Second - 1, 0, 0},
+		"a shared budget":    {time.Second - 1, 40, 0},
+		"reset rounded down": {0, 0, 6 * minutes},
+	} {
+		type call struct {
+			ticket Ticket
+			report Report
+			ends   time.Time
+		}
+		var pacer Pacer
+		var flying []call
+		random, start := rand.New(rand.NewPCG(1, 1)), time.Unix(1e9, 0)
+		used, sent, refused := map[time.Duration]int{}, 0, 0
+		for now := start; now.Sub(start) < minutes*time.Minute; now = now.Add(period / (10 * limit)) {
+			flying = slices.DeleteFunc(flying, func(c call) bool {
+				if c.ends.After(now) {
+					return false
+				}
+				pacer.Settle(c.ticket, c.report, now)
+				return true
+			})
+			ticket, wait := pacer.Reserve("route"+strconv.Itoa(random.IntN(3)), now)
+			if wait.For > 0 {
+				continue
+			}
+			window, status := now.Sub(start)/period, http.StatusOK
+			sent++
+			if used[window]++; used[window]+c.outside > limit {
+				status, refused = http.StatusTooManyRequests, refused+1
+			}
+			reset := (period - now.Sub(start)%period + c.roundUp) / time.Second
+			flying = append(flying, call{ticket, ReportOf(status, http.Header{
+				"X-Ratelimit-Name": {"teams"}, "X-Ratelimit-Reset": {strconv.Itoa(int(reset))},
+				"X-Ratelimit-Remaining": {strconv.Itoa(max(limit-c.outside-used[window], 0))},
+			}), now.Add(time.Duration(20+random.IntN(300)) * time.Millisecond)})
+		}
+		if budget := (limit - c.outside) * 6 * minutes; refused > c.mostRefused || sent-refused < budget*95/100 {
+			t.Errorf("%s: %d sent of a budget of %d, %d refused", name, sent, budget, refused)
+		}
+	}
+}
