@@ -20,8 +20,6 @@ type table struct {
 	order   Order
 	compare func(a, b Key) int
 	made    int
-	// opaque is true if no sort key can place an item.
-	opaque bool
 }
 
 func newTable(seed uint64) *table {
@@ -37,7 +35,6 @@ func newTable(seed uint64) *table {
 		{ByText, hidden}, // a collation that no guess matches
 	}
 	kind := kinds[seed%uint64(len(kinds))]
-	t.opaque = seed%uint64(len(kinds)) >= 4
 	t.order = Order{By: kind.by, Descending: t.IntN(2) == 0}
 	if t.compare = kind.compare; t.order.Descending {
 		t.compare = reversed(kind.compare)
@@ -66,7 +63,8 @@ func (t *table) add(n int) {
 
 func (t *table) remove(doomed func(Key) bool) { t.items = slices.DeleteFunc(t.items, doomed) }
 
-// window returns nil if the pager says that it has lost the place, as it may in an opaque list.
+// window returns nil if the pager says that it has lost the place, as it may
+// if what is left of the list does not show its order.
 func (t *table) window(tb testing.TB, args Args) *Window[Key] {
 	tb.Helper()
 	list := &List[Key]{
@@ -74,7 +72,7 @@ func (t *table) window(tb testing.TB, args Args) *Window[Key] {
 		Expected: []int{-1, len(t.items), t.IntN(900)}[t.IntN(3)],
 	}
 	w, err := list.Window(tb.Context(), args)
-	if err != nil && (!t.opaque || !strings.Contains(err.Error(), "start again")) {
+	if err != nil && (t.order.By == ByCount || !strings.Contains(err.Error(), "start again")) {
 		tb.Fatal(err)
 	}
 	return w
@@ -155,8 +153,8 @@ func TestNoLastingItemIsRepeatedOrSkipped(t *testing.T) {
 			}
 		}
 	}
-	if lost > 30 {
-		t.Errorf("the place was lost in %d of the 200 opaque lists", lost)
+	if lost > 6 {
+		t.Errorf("the place was lost in %d of 600 lists", lost)
 	}
 }
 

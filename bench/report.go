@@ -1,0 +1,96 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"time"
+)
+
+const (
+	docsPage    = "docs/performance.md"
+	docsChart   = "docs/performance.svg"
+	reportStart = "<!-- The benchmark writes from here. -->\n"
+	reportEnd   = "<!-- The benchmark writes up to here. -->"
+)
+
+type report struct {
+	throughput     []*scenario
+	scale, latency []cold
+}
+
+func ms(d time.Duration) float64 { return d.Seconds() * 1000 }
+
+func verdict(met bool) string {
+	if met {
+		return "met"
+	}
+	return "**missed**"
+}
+
+func (r report) markdown(b *bench) string {
+	var out strings.Builder
+	say := func(format string, args ...any) { fmt.Fprintf(&out, format+"\n", args...) }
+	say("%d cores (%s), %s. The median of %d rounds of %s, over %d connections.", runtime.NumCPU(), processor(), runtime.Version(), b.rounds, b.duration, connections)
+
+	query := ""
+	for _, s := range r.throughput {
+		if s.query != query {
+			query = s.query
+			say("\n### %s\n", query)
+			say("| Load | Gateway | Requests/s | Against Tailcall | p50 ms | p99 ms | Calls per 1,000 requests | Peak MB |\n|---|---|--:|--:|--:|--:|--:|--:|")
+		}
+		for i, e := range s.entries {
+			ratio := e.median.perSecond / s.entries[1].median.perSecond
+			mode, against := "", fmt.Sprintf("%.2f×", ratio)
+			if i == 0 {
+				mode = s.mode
+				if s.goal > 0 {
+					against += fmt.Sprintf(" (goal %g×: %s)", s.goal, verdict(ratio >= s.goal))
+				}
+			}
+			say("| %s | %s | %.0f | %s | %.1f | %.1f | %.1f | %.0f |", mode, e.gateway, e.median.perSecond, against, ms(e.median.p50), ms(e.median.p99), e.calls, e.peakMB)
+		}
+	}
+
+	if len(r.scale) > 0 {
+		say("\n### All teams with links, from a new process\n")
+		say("| Teams | Time ms | µs per team | Calls | Peak MB | KB per team, above idle |\n|--:|--:|--:|--:|--:|--:|")
+		for _, c := range r.scale {
+			teams := float64(c.size)
+			say("| %d | %.0f | %.1f | %d | %.0f | %.1f |", c.size, ms(c.took), ms(c.took)*1000/teams, c.calls, c.peakMB, (c.peakMB-c.idleMB)*1000/teams)
+		}
+		say("\n### The first query of a new process, with %s of upstream latency\n", upstreamLatency)
+		say("| Query | Calls | Chain of calls, ms | Time ms | Over the chain (goal: 10 ms at most) |\n|---|--:|--:|--:|--:|")
+		for _, c := range r.latency {
+			chain := time.Duration(c.size) * upstreamLatency
+			say("| %s | %d | %.0f | %.1f | %.1f (%s) |", c.name, c.calls, ms(chain), ms(c.took), ms(c.took-chain), verdict(c.took-chain <= 10*time.Millisecond))
+		}
+	}
+	return out.String()
+}
+
+func processor() string {
+	info, _ := os.ReadFile("/proc/cpuinfo") // without it the name is left empty
+	_, rest, _ := strings.Cut(string(info), "model name")
+	name, _, _ := strings.Cut(rest, "\n")
+	return strings.Trim(name, "\t: ")
+}
+
+func (r report) publish(text string) error {
+	page, err := os.ReadFile(docsPage)
+	if err != nil {
+		return err
+	}
+	before, rest, found := strings.Cut(string(page), reportStart)
+	_, after, foundEnd := strings.Cut(rest, reportEnd)
+	if !found || !foundEnd {
+		return errors.New(docsPage + " has lost the comments that mark the report")
+	}
+	return errors.Join(
+		os.WriteFile(docsPage, []byte(before+reportStart+text+"\n"+reportEnd+after), 0o644),
+		os.WriteFile(docsChart, []byte(chart(r.throughput)), 0o644),
+	)
+}
