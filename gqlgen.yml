@@ -10,6 +10,7 @@ exec:
 autobind:
   - teamgraph/graph/internal/model
 
+omit_root_models: true
 omit_complexity: true
 skip_mod_tidy: true
 skip_validation: true

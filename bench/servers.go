@@ -31,7 +31,7 @@ func (b *bench) start(ctx context.Context, port string, env []string, args ...st
 	}
 	defer func() { _ = output.Close() }()
 	s := &server{address: "127.0.0.1:" + port, command: exec.CommandContext(ctx, args[0], args[1:]...)}
-	s.command.Env, s.command.Stdout, s.command.Stderr = append(env, "PATH="+os.Getenv("PATH")), output, output
+	s.command.Env, s.command.Stdout, s.command.Stderr = append([]string{"PATH=" + os.Getenv("PATH")}, env...), output, output
 	if err := s.command.Start(); err != nil {
 		return nil, err
 	}

@@ -25,7 +25,7 @@ import (
 	gt "teamgraph/internal/gatewaytest"
 )
 
-var ops = flag.Int("ops", 2000, "number of operations, 1,000,000 at most")
+var ops = flag.Int("ops", 2000, "number of operations, 1,000,000 at most") //nolint:gochecknoglobals // go test has no other way to take a flag
 
 const (
 	workers = 48

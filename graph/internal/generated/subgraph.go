@@ -14,10 +14,12 @@ type SubgraphResolver interface {
 	Service() model.Service
 }
 
+//nolint:revive // gqlgen chose the name
 func (ec *executionContext) __resolve_entities(ctx context.Context, representations []*model.Representation) []model.Node {
 	return ec.Resolvers.(SubgraphResolver).Entities(ctx, representations)
 }
 
+//nolint:revive // gqlgen chose the name
 func (ec *executionContext) __resolve__service(context.Context) (model.Service, error) {
 	return ec.Resolvers.(SubgraphResolver).Service(), nil
 }
