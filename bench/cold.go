@@ -13,7 +13,7 @@ const (
 	upstreamLatency = 50 * time.Millisecond
 )
 
-// cold is one piece of work done by a teamgraph process that has only just started.
+// cold is one piece of work done by teamgraph with nothing cached.
 type cold struct {
 	name string
 	// size is the number of teams, or the length of the chain of dependent calls.
@@ -21,25 +21,28 @@ type cold struct {
 	took           time.Duration
 	calls          int
 	idleMB, peakMB float64
+	// first is how long it takes as the very first work of a process, if took is not that.
+	first time.Duration
 }
 
 // work returns how long it waited for the gateway. It checks the answers, untimed.
 type work func(c *client) (time.Duration, error)
 
 // coldMedian runs the work in new processes. A first run, which only warms the fake, is left out.
-func (b *bench) coldMedian(ctx context.Context, fake *server, do work) (cold, error) {
+// A process that is running has done the work before, with its cache off.
+func (b *bench) coldMedian(ctx context.Context, fake *server, running bool, do work) (cold, error) {
 	runs := make([]cold, 1+coldRuns)
 	for i := range runs {
 		var err error
-		if runs[i], err = b.coldRun(ctx, fake, do); err != nil {
+		if runs[i], err = b.coldRun(ctx, fake, running, do); err != nil {
 			return cold{}, err
 		}
 	}
 	return median(runs[1:], func(c cold) float64 { return c.took.Seconds() }), nil
 }
 
-func (b *bench) coldRun(ctx context.Context, fake *server, do work) (result cold, err error) {
-	gateway, err := b.startGateway(ctx, teamgraph, fake, true)
+func (b *bench) coldRun(ctx context.Context, fake *server, running bool, do work) (result cold, err error) {
+	gateway, err := b.startGateway(ctx, teamgraph, fake, !running)
 	if err != nil {
 		return result, err
 	}
@@ -49,6 +52,11 @@ func (b *bench) coldRun(ctx context.Context, fake *server, do work) (result cold
 		return result, err
 	}
 	defer c.close()
+	if running {
+		if _, err := do(c); err != nil {
+			return result, err
+		}
+	}
 	before, err := fake.calls()
 	if err != nil {
 		return result, err
@@ -90,7 +98,7 @@ func (b *bench) scale(ctx context.Context) (results []cold, err error) {
 		if err != nil {
 			return nil, err
 		}
-		result, err := b.coldMedian(ctx, fake, func(c *client) (total time.Duration, _ error) {
+		result, err := b.coldMedian(ctx, fake, false, func(c *client) (total time.Duration, _ error) {
 			for at, cursor := 0, ""; at < size; at += 1000 {
 				took, a, err := ask(c, fmt.Sprintf(`teams(first: 1000, after: %q) { pageInfo { endCursor }
 					nodes { id name handle userCount links { label url } } }`, cursor), linkFacts(teams[at:at+1000]))
@@ -128,14 +136,19 @@ func (b *bench) latency(ctx context.Context) (results []cold, err error) {
 		{"20 teams with members", membersQuery, memberFacts(org, 20), 2},
 		{"100 teams with members", `teams(first: 100) { nodes { id name members { nodes { name email } } } }`, memberFacts(org, 100), 2},
 	} {
-		result, err := b.coldMedian(ctx, fake, func(c *client) (time.Duration, error) {
+		do := func(c *client) (time.Duration, error) {
 			took, _, err := ask(c, query.field, query.want)
 			return took, err
-		})
+		}
+		first, err := b.coldMedian(ctx, fake, false, do)
 		if err != nil {
 			return nil, err
 		}
-		result.name, result.size = query.name, query.chain
+		result, err := b.coldMedian(ctx, fake, true, do)
+		if err != nil {
+			return nil, err
+		}
+		result.name, result.size, result.first = query.name, query.chain, first.took
 		results = append(results, result)
 	}
 	return results, nil

@@ -30,6 +30,10 @@ func verdict(met bool) string {
 	return "**missed**"
 }
 
+func over(d time.Duration) string {
+	return fmt.Sprintf("%.1f (%s)", ms(d), verdict(d <= 10*time.Millisecond))
+}
+
 func (r report) markdown(b *bench) string {
 	var out strings.Builder
 	say := func(format string, args ...any) { fmt.Fprintf(&out, format+"\n", args...) }
@@ -62,11 +66,11 @@ func (r report) markdown(b *bench) string {
 			teams := float64(c.size)
 			say("| %d | %.0f | %.1f | %d | %.0f | %.1f |", c.size, ms(c.took), ms(c.took)*1000/teams, c.calls, c.peakMB, (c.peakMB-c.idleMB)*1000/teams)
 		}
-		say("\n### The first query of a new process, with %s of upstream latency\n", upstreamLatency)
-		say("| Query | Calls | Chain of calls, ms | Time ms | Over the chain (goal: 10 ms at most) |\n|---|--:|--:|--:|--:|")
+		say("\n### Nothing cached, with %s of upstream latency\n", upstreamLatency)
+		say("| Query | Calls | Chain of calls, ms | Ms over the chain (goal: 10) | The same, as a new process's first query |\n|---|--:|--:|--:|--:|")
 		for _, c := range r.latency {
 			chain := time.Duration(c.size) * upstreamLatency
-			say("| %s | %d | %.0f | %.1f | %.1f (%s) |", c.name, c.calls, ms(chain), ms(c.took), ms(c.took-chain), verdict(c.took-chain <= 10*time.Millisecond))
+			say("| %s | %d | %.0f | %s | %s |", c.name, c.calls, ms(chain), over(c.took-chain), over(c.first-chain))
 		}
 	}
 	return out.String()

@@ -59,6 +59,11 @@ func (e *Error) passing() bool {
 	return e.Kind == Unavailable || e.Kind == Timeout || e.Kind == RateLimited
 }
 
+// refusal is a 3xx or a 4xx: the request was turned away, and would be again.
+func (e *Error) refusal() bool {
+	return e.Status >= http.StatusMultipleChoices && e.Status < http.StatusInternalServerError
+}
+
 func (r *request) errorf(kind Kind, format string, args ...any) *Error {
 	return &Error{Kind: kind, message: fmt.Sprintf(format, args...) + " (" + r.method + " " + r.route + ")"}
 }

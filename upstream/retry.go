@@ -60,8 +60,7 @@ func (x *exchange) repeatable(err *Error) bool {
 	case err.Kind == Timeout:
 		return !x.hasFallback
 	default:
-		misdirected := err.Status >= http.StatusMultipleChoices && err.Status < http.StatusInternalServerError
-		return err.Kind == Unavailable && !misdirected
+		return err.Kind == Unavailable && !err.refusal()
 	}
 }
 

@@ -3,7 +3,6 @@ package upstream
 import (
 	"context"
 	"encoding/json"
-	"net/http"
 	"time"
 )
 
@@ -90,7 +89,7 @@ func (s *Session) write(ctx context.Context, r *request, data *payload, accept f
 		s.invalidate(ctx)
 		return nil
 	}
-	refused := status >= http.StatusMultipleChoices && status < http.StatusInternalServerError && err.Kind != Timeout
+	refused := err.refusal() && err.Kind != Timeout
 	if err.MayHaveApplied = !refused && !err.unsent; err.MayHaveApplied {
 		err.message = "the outcome is unknown: the write may have been applied, so read before you repeat it. Cause: " + err.message
 	}

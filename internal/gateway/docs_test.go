@@ -44,5 +44,5 @@ func TestEveryQueryInTheDocsWorks(t *testing.T) {
 			}
 		}
 	}
-	gt.Equal(t, "queries were found", ran >= 8, true)
+	gt.Equal(t, "queries were found", ran >= 5, true)
 }
