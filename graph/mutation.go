@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -20,6 +21,8 @@ type change struct {
 	load.Written
 	// subject is the id of the link, user, child or rule concerned, if any.
 	subject string
+	// outcome, if set, is logged in place of what the error tells.
+	outcome string
 }
 
 // onTeam starts a change to the team with that id.
@@ -46,7 +49,7 @@ func (c *change) apply(ctx context.Context, write func(s *upstream.Session) erro
 		o.loaders = load.New(o.Session, o.plan, &o.loaded)
 	}
 	o.opts.Logger.LogAttrs(ctx, slog.LevelInfo, "write", slog.String("caller", o.Caller), slog.String("mutation", f.Name),
-		slog.String("team", c.TeamID), slog.String("subject", c.subject), slog.String("outcome", outcomeOf(err)))
+		slog.String("team", c.TeamID), slog.String("subject", c.subject), slog.String("outcome", cmp.Or(c.outcome, outcomeOf(err))))
 	return err
 }
 
@@ -70,7 +73,7 @@ func (c *change) payload(ctx context.Context, write func(s *upstream.Session) er
 	o, f := current(ctx)
 	payload := o.loaders.Payload(ctx, f.Of, c.Written)
 	if err := o.loaded.Spend(0); err != nil {
-		return nil, fault.New(fault.TooExpensive, "the write was applied, but %v", err)
+		return nil, &fault.Partial{Done: "the write was applied, but its result cannot be shown", Err: err}
 	}
 	return payload, nil
 }

@@ -37,6 +37,7 @@ func (mutations) UpdateTeamLink(ctx context.Context, in model.UpdateTeamLinkInpu
 				return cmp.Or(err, notFound("team %s has no link with id %s", c.TeamID, c.subject))
 			}
 			if c.Link = links[i]; link == (upstream.LinkChange{}) {
+				c.outcome = "unchanged"
 				return nil
 			}
 			link.Label, link.URL = cmp.Or(link.Label, c.Link.Label), cmp.Or(link.URL, c.Link.URL)

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/model"
 	"teamgraph/upstream"
@@ -45,6 +46,7 @@ func (mutations) UpdateTeam(ctx context.Context, in model.UpdateTeamInput) (*mod
 				return cmp.Or(err, notFound("there is no team with id %s", c.TeamID))
 			}
 			if team.IsEmpty() {
+				c.outcome = "unchanged"
 				return nil
 			}
 			team.Name, team.Handle = cmp.Or(team.Name, c.Team.Name), cmp.Or(team.Handle, c.Team.Handle)
@@ -55,8 +57,12 @@ func (mutations) UpdateTeam(ctx context.Context, in model.UpdateTeamInput) (*mod
 		// ignores it, the empty text, which it does take, is the nearest thing.
 		clears := team.Description.Set && team.Description.Value == nil
 		if clears && (upstream.IsKind(err, upstream.Invalid) || err == nil && load.ValueOf(c.Team.Description) != "") {
+			applied := err == nil
 			team.Description.Value = new("")
-			c.Team, err = s.UpdateTeam(ctx, c.TeamID, team)
+			if c.Team, err = s.UpdateTeam(ctx, c.TeamID, team); applied && err != nil {
+				c.outcome = "partly applied"
+				return &fault.Partial{Done: "the other changes were applied, but clearing the description failed", Err: err}
+			}
 		}
 		return err
 	})

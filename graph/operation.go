@@ -46,7 +46,13 @@ func (*resolver) Mutation() generated.MutationResolver { return mutations{} }
 func (o *operation) aroundField(ctx context.Context, next graphql.Resolver) (any, error) {
 	value, err := next(ctx)
 	field := graphql.GetFieldContext(ctx)
-	if err != nil || field.Object != "Query" && field.Object != "Mutation" {
+	if err != nil {
+		return value, err
+	}
+	if field.Object != "Query" && field.Object != "Mutation" {
+		if n := textBytes(value); n > 0 {
+			err = o.written.Spend(n)
+		}
 		return value, err
 	}
 	// Loading stops at the limit, so what it left is not whole.
@@ -54,6 +60,21 @@ func (o *operation) aroundField(ctx context.Context, next graphql.Resolver) (any
 		return nil, err
 	}
 	return o.write(o, ctx, o.plan.Root.Field(field.Field.Alias), value)
+}
+
+// textBytes measures the only values that the executor writes whose size the loaders cannot bound.
+func textBytes(value any) (n int) {
+	switch v := value.(type) {
+	case string:
+		n = len(v)
+	case *string:
+		n = len(load.ValueOf(v))
+	case []string:
+		for _, text := range v {
+			n += len(text) + 1
+		}
+	}
+	return n
 }
 
 func (o *operation) writePlanned(ctx context.Context, f *plan.Field, value any) (any, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"teamgraph/upstream/internal/breaker"
 	"teamgraph/upstream/internal/pace"
 )
 
@@ -31,12 +32,7 @@ func (x *exchange) admit(ctx context.Context, route string) (*permit, *Error) {
 		}
 		p, wait := x.reserve(ctx, route)
 		if p != nil {
-			verdict := x.account.breaker.Allow(route, r.target)
-			if verdict.Go {
-				return p, nil
-			}
-			x.account.pacer.Cancel(p.ticket)
-			wait = pace.Wait{For: verdict.Wait, Wake: verdict.Wake}
+			return p, nil
 		}
 		<-x.client.slots
 
@@ -51,16 +47,23 @@ func (x *exchange) admit(ctx context.Context, route string) (*permit, *Error) {
 	}
 }
 
-// reserve takes a unit of budget from this replica's count and from the shared one.
+// reserve asks this replica's budget, the breaker, and last the shared budget,
+// from which nothing is given back. No permit and no wait means that the breaker is open.
 func (x *exchange) reserve(ctx context.Context, route string) (*permit, pace.Wait) {
 	ticket, wait := x.account.pacer.Reserve(route, time.Now())
 	if wait.For > 0 {
 		return nil, wait
 	}
+	verdict := x.account.breaker.Allow(route, x.request.target)
+	if !verdict.Go {
+		x.account.pacer.Cancel(ticket)
+		return nil, pace.Wait{For: verdict.Wait, Wake: verdict.Wake}
+	}
 	p := &permit{exchange: x, ticket: ticket}
 	if link := x.client.replicas; link != nil && ticket.Bucket != "" {
 		if wait, p.afterReset = link.Take(ctx, x.cred.fingerprint.String(), ticket.Bucket); wait.For > 0 {
 			x.account.pacer.Cancel(ticket)
+			x.account.breaker.Record(route, x.request.target, breaker.Abandoned)
 			return nil, wait
 		}
 	}

@@ -54,8 +54,8 @@ func IsKind(err error, kind Kind) bool {
 	return ok && e.Kind == kind
 }
 
-// passing errors say nothing about the request, so an older answer may stand in.
-func (e *Error) passing() bool {
+// Passing reports whether the error says nothing about the request, so that an older answer may stand in.
+func (e *Error) Passing() bool {
 	return e.Kind == Unavailable || e.Kind == Timeout || e.Kind == RateLimited
 }
 

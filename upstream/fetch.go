@@ -78,7 +78,7 @@ func (f *fetch) load(ctx context.Context) (res result) {
 	switch {
 	case res.err == nil:
 		link.Store(ctx, slot, replica.Answer{Status: res.entry.status, Body: body, Age: time.Since(res.entry.readAt)})
-	case !res.err.passing():
+	case !res.err.Passing():
 		link.Drop(ctx, slot)
 	}
 	return res
@@ -131,14 +131,16 @@ func (f *fetch) keep(value any, status int, body []byte, readAt time.Time, tick 
 	return e
 }
 
-// fallback returns the entry that may stand in if the call fails. There is none
+func (f *fetch) fallback() *entry { return f.standIn(f.key, f.request) }
+
+// standIn returns the entry that may stand in if a call fails. There is none
 // once Datadog has refused the credential, so an outage revives no revoked key.
-func (f *fetch) fallback() *entry {
-	if f.notBefore > 0 {
+func (s *Session) standIn(key flightKey, r *request) *entry {
+	if s.notBefore > 0 {
 		return nil
 	}
-	e, _ := f.client.cache.get(f.key.cacheKey, f.key.generation)
-	if e == nil || f.account.deniedSince(f.request.permission, e.readAt) {
+	e, _ := s.client.cache.get(key.cacheKey, key.generation)
+	if e == nil || s.account.deniedSince(r.permission, e.readAt) {
 		return nil
 	}
 	return e

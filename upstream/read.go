@@ -54,7 +54,15 @@ func (s *Session) read(ctx context.Context, r *request, decode decoder) (*entry,
 		return e, nil
 	}
 	if s.cacheOnly {
-		s.mu.Unlock()
+		defer s.mu.Unlock()
+		if s.takesStale {
+			if e := s.standIn(key, r); e != nil {
+				s.report.Stale = true
+				s.use(r, result{entry: e, cached: true}, 0)
+				s.client.opts.Observer.Looked("stale")
+				return e, nil
+			}
+		}
 		return nil, &Error{Kind: NotCached, message: "not cached"}
 	}
 	if err := s.spend(r); err != nil {
@@ -69,7 +77,7 @@ func (s *Session) read(ctx context.Context, r *request, decode decoder) (*entry,
 	began := time.Now()
 	res := f.shared(ctx)
 	stale := false
-	if res.err != nil && res.err.passing() {
+	if res.err != nil && res.err.Passing() {
 		if e := f.fallback(); e != nil {
 			res, stale = result{entry: e, cached: true}, true
 			s.client.opts.Observer.Looked("stale")

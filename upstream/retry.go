@@ -73,12 +73,8 @@ func (x *exchange) guarded(ctx context.Context) (*response, *Error) {
 		err.unsent = true
 		return nil, err
 	}
-	callCtx := ctx
-	if x.isRead() { // a write gets one chance, so it gets all the time there is
-		var cancel context.CancelFunc
-		callCtx, cancel = context.WithTimeout(ctx, x.client.opts.Timeout)
-		defer cancel()
-	}
+	callCtx, cancel := x.attemptContext(ctx)
+	defer cancel()
 	res, err := x.client.roundTrip(callCtx, x.cred, r)
 	permit.settle(ctx, res)
 	if err == nil {
@@ -96,6 +92,15 @@ func (x *exchange) guarded(ctx context.Context) (*response, *Error) {
 	}
 	x.account.breaker.Record(route, r.target, outcome)
 	return res, err
+}
+
+// attemptContext gives a write, which gets one chance, all the time there is. Once sent it
+// is seen through, or a caller that leaves would let the invalidation overtake it.
+func (x *exchange) attemptContext(ctx context.Context) (context.Context, context.CancelFunc) {
+	if x.isRead() {
+		return context.WithTimeout(ctx, x.client.opts.Timeout)
+	}
+	return detach(ctx)
 }
 
 // hasTime reports whether a call could still be made after waiting.

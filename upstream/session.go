@@ -25,9 +25,11 @@ type Session struct {
 	// notBefore is the earliest tick at which an acceptable call began.
 	notBefore uint64
 	cacheOnly bool
+	// takesStale lets a cacheOnly view use the entries that may stand in for a failed call.
+	takesStale bool
 }
 
-// operation is the state that a Session shares with its Cached and Fresh views.
+// operation is the state that a Session shares with its views.
 type operation struct {
 	client  *Client
 	cred    Credential
@@ -86,6 +88,13 @@ func (o *operation) enter(a *account, epoch string) {
 // Cached returns a view that never calls or waits: its reads fail as NotCached instead.
 func (s *Session) Cached() *Session {
 	return &Session{operation: s.operation, notBefore: s.notBefore, cacheOnly: true}
+}
+
+// Stale is Cached for use after a call has failed: an expired entry will do.
+func (s *Session) Stale() *Session {
+	view := s.Cached()
+	view.takesStale = true
+	return view
 }
 
 // Fresh returns a view that accepts only answers to calls that begin from now on.

@@ -72,9 +72,6 @@ func (s *Session) write(ctx context.Context, r *request, data *payload, accept f
 		return err
 	}
 
-	// A caller that leaves must not let the invalidation overtake the write.
-	ctx, cancel := detach(ctx)
-	defer cancel()
 	began := time.Now()
 	res, err := (&exchange{client: s.client, account: s.account, cred: s.cred, request: r, accept: accept}).run(ctx)
 	status := 0

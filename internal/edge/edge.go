@@ -32,9 +32,9 @@ type Options struct {
 	// LocalOnly refuses Host names that are not this machine's.
 	LocalOnly bool
 
-	Timeout               time.Duration
-	MaxBodyBytes          int64
-	MaxCalls, MaxInFlight int
+	Timeout, ClientTimeout time.Duration
+	MaxBodyBytes           int64
+	MaxCalls, MaxInFlight  int
 	// CacheTTL is 0 to keep no responses.
 	CacheTTL   time.Duration
 	CacheBytes int64

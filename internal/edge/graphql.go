@@ -99,15 +99,18 @@ func (x *exchange) serve(ctx context.Context) *refusal {
 	}
 	opts := upstream.SessionOptions{MaxCalls: x.MaxCalls, Fresh: wantsFresh(x.r), Explain: wantsExplanation(x.r)}
 	session := x.Upstream.Begin(ctx, x.caller.Credential, opts)
-	var slot responseSlot
-	if !opts.Fresh && !opts.Explain {
-		slot = x.responses.slot(x.caller.Credential.Fingerprint(), x.r.Method, buffer.Bytes(), session.Version())
-		if kept := slot.get(); kept != nil {
-			x.operation, x.name, x.fromCache = "query", kept.name, true
-			x.Metrics.Looked("response")
-			x.send(http.StatusOK, kept.body, kept)
-			return nil
-		}
+	slot := x.responses.slot(x.caller.Credential.Fingerprint(), x.r.Method, buffer.Bytes(), session.Version())
+	if opts.Fresh {
+		slot.drop() // it may rest on other entries than those about to be refreshed
+	}
+	if opts.Fresh || opts.Explain {
+		slot = responseSlot{}
+	}
+	if kept := slot.get(); kept != nil {
+		x.operation, x.name, x.fromCache = "query", kept.name, true
+		x.Metrics.Looked("response")
+		x.send(http.StatusOK, kept.body, kept)
+		return nil
 	}
 	return x.execute(ctx, buffer, session, slot, opts.Explain)
 }

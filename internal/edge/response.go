@@ -3,8 +3,10 @@ package edge
 import (
 	"bytes"
 	"encoding/json"
+	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/klauspost/compress/gzip"
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -129,6 +131,8 @@ func (x *exchange) send(status int, body []byte, kept *response) {
 	}
 	out["Content-Length"] = []string{strconv.Itoa(len(body))}
 	x.status = status
+	// A client that does not read would hold its place among the operations in flight.
+	_ = http.NewResponseController(x.w).SetWriteDeadline(time.Now().Add(x.ClientTimeout))
 	x.w.WriteHeader(status)
 	_, _ = x.w.Write(body) // a client that has left needs nothing more
 }

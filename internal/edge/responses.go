@@ -82,6 +82,12 @@ func (s *responseSlot) get() *response {
 	return r
 }
 
+func (s *responseSlot) drop() {
+	if s.cache != nil {
+		s.cache.kept.Invalidate(s.key)
+	}
+}
+
 // put takes a zero expiry for an answer that needed nothing from Datadog.
 func (s *responseSlot) put(body []byte, name string, expires time.Time) {
 	if s.cache == nil {

@@ -213,6 +213,7 @@ func TestIntHas32Bits(t *testing.T) {
 	w := world(t, 10)
 	g := w.Start()
 	g.Query(`{ teams(first: 2147483648) { totalCount } }`, nil).Fails("GRAPHQL_VALIDATION_FAILED", "32 bits")
+	g.Query(`{ _entities(representations: [{id: 99999999999999999999999}, 1e999]) { __typename } }`, nil).Fails("GRAPHQL_VALIDATION_FAILED")
 	for _, n := range []any{2147483648, 4294967297, -2147483649, 1.5, 1e300} {
 		g.Query(`query($n: Int) { teams { nodes { members(first: $n) { totalCount } } } }`, gt.Vars{"n": n}).Fails("GRAPHQL_VALIDATION_FAILED", "32 bits")
 	}

@@ -1,6 +1,11 @@
 package gateway_test
 
 import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -144,5 +149,25 @@ func TestConcurrencyIsBounded(t *testing.T) {
 	w.Start("--upstream-concurrency=4").Query(`{ teams(first: 60) { nodes { notificationRules { id } } } }`, nil).OK()
 	if peak := w.PeakConcurrency(); peak < 2 || peak > 4 {
 		t.Errorf("%d calls at once, want 2 to 4", peak)
+	}
+}
+
+func TestSmallBatchesTurnToTheList(t *testing.T) {
+	w := world(t, 250)
+	var arrivals atomic.Int64
+	w.SetFaults(func(r *http.Request) *fakedd.Fault {
+		if strings.HasSuffix(r.URL.Path, "/memberships") { // so that no two aliases share a batch
+			time.Sleep(time.Duration(arrivals.Add(1)) * 10 * time.Millisecond)
+		}
+		return nil
+	})
+	query := ""
+	for i, team := range w.Org.Teams()[:30] {
+		query += fmt.Sprintf(`a%d: team(id: %q) { members(first: 5) { nodes { title } } } `, i, team.ID)
+	}
+	w.Start().Query("{"+query+"}", nil).OK()
+	calls := slices.DeleteFunc(w.Calls(), func(c fakedd.Call) bool { return !strings.Contains(c.Path, "/users") })
+	if most := 2 * pages(len(w.Org.Users())); len(calls) > most {
+		t.Errorf("%d calls for users, want %d at most", len(calls), most)
 	}
 }

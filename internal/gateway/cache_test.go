@@ -187,3 +187,35 @@ func TestRevokedKeyIsNeverServedStale(t *testing.T) {
 		g.Query(other, nil).Fails("UPSTREAM_UNAVAILABLE")
 	}
 }
+
+func TestStaleAnswerComesByEitherRoad(t *testing.T) {
+	w := world(t, 20)
+	g, team, user := w.Start(shortTTL), w.Team("payments"), w.Org.Viewer()
+	g.Query(`{ teams { nodes { parents { id } } } users { totalCount } }`, nil).OK()
+	w.FailWhere("/", fakedd.Fault{Status: 503})
+	r := g.Query(`{ team(handle: "payments") { name parents { id } } user(id: "`+user.ID+`") { email } }`, nil)
+	r.Is(fmt.Sprintf(`{"team": {"name": %q, "parents": [{"id": %q}]}, "user": {"email": %q}}`, team.Name, team.ParentIDs[0], user.Email))
+	gt.Equal(t, "stale", r.Extensions.Stale, true)
+}
+
+func TestNoCacheDropsItsOwnResponse(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start()
+	const query = `{ team(handle: "payments") { banner } }`
+	g.Query(countQuery, nil).OK() // the lookup is answered from this list
+	for range 3 {
+		g.Query(query, nil).OK()
+	}
+	w.Org.EditTeam(w.Team("payments").ID, func(t *fakedd.Team) { t.Banner = new(99) })
+	g.Query(query, nil, noCache).Is(`{"team": {"banner": 99}}`)
+	g.Query(query, nil).Is(`{"team": {"banner": 99}}`)
+}
+
+func TestTeamDeletedAfterItWasListedSaysSo(t *testing.T) {
+	w := world(t, 10)
+	g := w.Start()
+	g.Query(countQuery, nil).OK()
+	w.Org.DeleteTeam(w.Team("payments").ID)
+	r := g.Query(`{ teams { nodes { handle members { nodes { id } } permissionSettings { value } } } }`, nil).Fails("CONFLICT", "deleted")
+	gt.Equal(t, "errors", len(r.Errors), 2)
+}

@@ -131,3 +131,23 @@ func TestOverloadSendsAlmostNothingThatIsRefused(t *testing.T) {
 	w := gt.NewWorld(t, 10)
 	overload(t, w, func(settings ...string) []*gt.Gateway { return []*gt.Gateway{w.Start(settings...)} })
 }
+
+func TestBrokenFirstPageCostsOnlyItsOwnUsers(t *testing.T) {
+	w := world(t, 100)
+	w.SetFaults(func(r *http.Request) *fakedd.Fault {
+		if r.URL.Path == "/api/v2/users" && r.URL.Query().Get("page[number]") == "0" {
+			return &fakedd.Fault{Status: 500}
+		}
+		return nil
+	})
+	lost := map[string]bool{}
+	for _, user := range w.Org.Users()[:100] {
+		lost[user.ID] = true
+	}
+	r := w.Start().Query(`{ teams(first: 30) { nodes { members { nodes { id status } } } } }`, nil).Fails("UPSTREAM_UNAVAILABLE")
+	for _, team := range r.Decode().Teams.Nodes {
+		for _, user := range team.Members.Nodes {
+			gt.Equal(t, "no status", user.Status == "", lost[user.ID])
+		}
+	}
+}

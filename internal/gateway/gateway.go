@@ -99,7 +99,8 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 		Executor: executor, Upstream: client, Gate: gate, Metrics: metrics, Traces: traces, Logger: g.log,
 		CORSOrigins: cfg.CORSOrigins,
 		LocalOnly:   cfg.OnLoopback() && !cfg.Authenticates() && !cfg.CallerCredentials && !cfg.NoAuth,
-		Timeout:     cfg.Timeout, MaxBodyBytes: cfg.MaxBodyBytes, MaxCalls: cfg.MaxCalls, MaxInFlight: cfg.MaxInFlight,
+		Timeout:     cfg.Timeout, ClientTimeout: cfg.ClientTimeout,
+		MaxBodyBytes: cfg.MaxBodyBytes, MaxCalls: cfg.MaxCalls, MaxInFlight: cfg.MaxInFlight,
 		CacheTTL: cfg.CacheTTL, CacheBytes: cfg.CacheBytes / 4,
 	})
 	return nil

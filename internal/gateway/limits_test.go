@@ -32,6 +32,7 @@ func TestCostlyQueriesAreRefusedBeforeAnyCall(t *testing.T) {
 			`{ __typename ` + strings.Repeat("@a ", 100_000) + `}`,
 			`{ teams { nodes { ` + strings.Repeat("name ", 3000) + `} } }`,
 			`{ ` + strings.Repeat("teams { totalCount } ", 3000) + `}`,
+			`{ ` + strings.Repeat("... { ", 100) + strings.Repeat("__typename ", 500) + strings.Repeat("}", 101),
 			`{ teams { nodes { ...F0 } } } ` + repeat(1500, `fragment F%[1]d on Team { ...F%[2]d }`) + `fragment F1500 on Team { id }`,
 			`{ teams { nodes { ...F0 } } } ` + repeat(17, `fragment F%[1]d on Team { parents { ...F%[2]d } children { ...F%[2]d } }`) + `fragment F17 on Team { id }`,
 		},
@@ -80,7 +81,7 @@ func TestOrdinaryHeavyUsePasses(t *testing.T) {
 func TestActualSizeAndCallsAreLimited(t *testing.T) {
 	w := world(t, 60)
 	w.Org.EditTeam(w.Team("payments").ID, func(t *fakedd.Team) { t.Description = new(strings.Repeat("long ", 2000)) })
-	g := w.Start("--max-result-bytes=20KiB")
+	g := w.Start("--max-result-bytes=20KiB", writes)
 	for _, query := range []string{
 		`{ teams(first: 60) { nodes { members(first: 1000) { nodes { id email } } } } }`,
 		`{ team(handle: "payments") { a: description b: description c: description } }`,
@@ -88,6 +89,9 @@ func TestActualSizeAndCallsAreLimited(t *testing.T) {
 	} {
 		r := g.Query(query, nil).Fails("TOO_EXPENSIVE", "--max-result-bytes")
 		gt.Equal(t, "nothing partial is sent", len(r.Data) < 20, true)
+	}
+	for _, query := range []string{mutation(update(w.Team("payments").ID, "", repeat(50, "a%[1]d: description"))), `{ _service { ` + repeat(50, "a%[1]d: sdl") + `} }`} {
+		gt.Equal(t, "the executor's answer is bounded", len(g.Query(query, nil).Fails("TOO_EXPENSIVE", "--max-result-bytes").Data) < 22<<10, true)
 	}
 	g.Query(`{ team(handle: "payments") { description } }`, nil).OK()
 
@@ -129,5 +133,28 @@ func TestSlowClientsAreDropped(t *testing.T) {
 			t.Errorf("got %q, %v", answer, err)
 		}
 		_ = conn.Close()
+	}
+}
+
+func TestClientThatDoesNotReadLosesItsPlace(t *testing.T) {
+	w := world(t, 10)
+	w.Org.EditTeam(w.Team("payments").ID, func(t *fakedd.Team) { t.Description = new(strings.Repeat("x", 200_000)) })
+	g := w.Start("--max-in-flight=1", "--client-timeout=1s", "--timeout=1h")
+	conn, err := net.Dial("tcp", strings.TrimPrefix(g.URL, "http://"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = conn.Close() }()
+	body := gt.Body(`{ team(handle: "payments") { `+repeat(100, "a%[1]d: description")+` } }`, nil)
+	_, _ = fmt.Fprintf(conn, "POST /graphql HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\nContent-Length: %d\r\n\r\n%s", len(body), body)
+	gt.Eventually(t, "the request ends", func() bool { return strings.Contains(g.Log(), `"route":"/graphql"`) })
+	g.Query(countQuery, nil).OK()
+}
+
+func TestPaddingIsBounded(t *testing.T) {
+	g := world(t, 10).Start()
+	for _, argument := range []string{"after", "search"} {
+		g.Query(`query($p: String) { teams { nodes { members(`+argument+`: $p) { totalCount } } } }`, gt.Vars{"p": strings.Repeat("\u00a0", 5000)}).
+			Fails("BAD_USER_INPUT", argument)
 	}
 }

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"context"
 	"encoding/json"
 	"net/http"
 	"slices"
@@ -262,4 +263,35 @@ func TestRefusedWrites(t *testing.T) {
 		w.FailWhere("POST", fakedd.Fault{Status: status})
 		refused(`createTeamLink(input: {`+ids+` url: "u" label: "l"}) { link { id } }`, code)
 	}
+}
+
+func TestUpdateThatIsPartlyAppliedSaysSo(t *testing.T) {
+	w := world(t, 10)
+	w.SetQuirks(fakedd.Quirks{IgnoreNullDescription: true})
+	id := w.Org.AddTeam(fakedd.Team{Description: new("kept")}).ID
+	w.SetFaults(func(r *http.Request) *fakedd.Fault {
+		if r.Method == http.MethodPatch && len(writesOf(w)) > 0 {
+			return &fakedd.Fault{Status: 403}
+		}
+		return nil
+	})
+	g := w.Start(writes)
+	g.Query(mutation(update(id, "", "id"), "b: "+update(id, `name: "Renamed" description: null`, "id")), nil).Fails("FORBIDDEN", "other changes were applied")
+	gt.Equal(t, "log", strings.Contains(g.Log(), `"outcome":"unchanged"`) && strings.Contains(g.Log(), `"outcome":"partly applied"`), true)
+}
+
+func TestWriteThatWaitsIsNotSentOnceItsCallerHasLeft(t *testing.T) {
+	w := world(t, 10)
+	w.FailWhere("POST", fakedd.Fault{Status: 429, Header: http.Header{"Retry-After": {"20"}}})
+	g := w.Start(writes)
+	ctx, leave := context.WithCancel(t.Context())
+	go func() {
+		_, _ = g.Send(ctx, "POST", "/graphql", gt.Body(mutation(`createTeam(input: {name: "N", handle: "n"}) { team { id } }`), nil))
+	}()
+	gt.Eventually(t, "the refusal", func() bool { return w.CallCount() == 1 })
+	w.SetFaults(nil)
+	leave()
+	gt.Eventually(t, "the end of the write", func() bool { return strings.Contains(g.Log(), `"msg":"write"`) })
+	gt.Equal(t, "log", strings.Contains(g.Log(), `"outcome":"RATE_LIMITED"`), true)
+	w.ExpectCalls(1)
 }

@@ -127,3 +127,16 @@ func TestWriteMadeAloneIsPublishedOnRejoining(t *testing.T) {
 	b.Query(countQuery, nil).Is(count(11))
 	a.Query(countQuery, nil).Is(count(11))
 }
+
+func TestCallsThatTheBreakerStopsSpendNoSharedBudget(t *testing.T) {
+	server, w := gt.StartRedis(t), gt.NewWorld(t, 100)
+	w.SetRateLimit(500, time.Hour)
+	g := replicas(w, server, 1)[0]
+	const rules = `{ teams(first: 100) { nodes { notificationRules { id } } } }`
+	g.Query(`{ team(handle: "payments") { notificationRules { id } } }`, nil).OK()
+	w.FailWhere("notification-rules", fakedd.Fault{Status: 503})
+	for range 8 {
+		g.Query(rules, nil).Fails("UPSTREAM_UNAVAILABLE")
+	}
+	g.Query(search(1), nil).Is(count(0))
+}

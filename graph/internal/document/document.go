@@ -107,6 +107,11 @@ func (d *Document) inspect(on *validator.Events, addError validator.AddErrFunc) 
 			if _, err := strconv.ParseInt(v.Raw, 10, 32); err != nil {
 				addError(validator.Message("Int has 32 bits, and cannot represent %s.", v.Raw), core.At(v.Position))
 			}
+		case v.Kind == ast.IntValue || v.Kind == ast.FloatValue:
+			// Within an _Any nothing else reads the number before execution, which would panic.
+			if _, err := v.Value(nil); err != nil {
+				addError(validator.Message("The number %.40s is out of range.", v.Raw), core.At(v.Position))
+			}
 		}
 	})
 }

@@ -50,13 +50,15 @@ func measure(doc *ast.QueryDocument, limits Limits) error {
 func (m *measurer) root(directives ast.DirectiveList, set ast.SelectionSet) {
 	m.aliases = 0
 	m.directives(directives)
-	m.level([]occurrence{{field: &ast.Field{SelectionSet: set}}}, 1)
+	m.level([]occurrence{{field: &ast.Field{SelectionSet: set}, rounds: 1}}, 1)
 }
 
 // occurrence is a field, and the chain of fragments through which it was reached.
 type occurrence struct {
 	field *ast.Field
 	via   *spread
+	// rounds is how often validation visits it: once more for each inline fragment around it.
+	rounds int
 }
 
 type spread struct {
@@ -68,7 +70,7 @@ type spread struct {
 func (m *measurer) level(parents []occurrence, depth int) {
 	c := collection{}
 	for _, parent := range parents {
-		m.collect(&c, parent.field.SelectionSet, parent.via)
+		m.collect(&c, parent.field.SelectionSet, parent.via, parent.rounds)
 	}
 	if len(c.groups) > 0 && depth > m.limits.Depth {
 		m.fail(fault.Limit("max-depth", "the query is more than %d fields deep", m.limits.Depth))
@@ -92,18 +94,17 @@ type collection struct {
 	spreads map[string]bool
 }
 
-func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread) {
+func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread, rounds int) {
 	for _, selection := range set {
-		if m.step(1); m.err != nil {
+		if m.step(rounds); m.err != nil {
 			return
 		}
 		switch s := selection.(type) {
 		case *ast.Field:
-			m.field(c, occurrence{s, via})
+			m.field(c, occurrence{s, via, rounds})
 		case *ast.InlineFragment:
 			m.directives(s.Directives)
-			m.step(len(s.SelectionSet))
-			m.collect(c, s.SelectionSet, via)
+			m.collect(c, s.SelectionSet, via, rounds+1)
 		case *ast.FragmentSpread:
 			m.directives(s.Directives)
 			fragment := m.fragments[s.Name]
@@ -113,9 +114,9 @@ func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread) {
 			if c.spreads == nil {
 				c.spreads = map[string]bool{}
 			}
-			m.step(len(c.spreads) / 4) // validation compares each pair of fragments
+			m.step(rounds * len(c.spreads) / 4) // validation compares each pair of fragments
 			c.spreads[s.Name] = true
-			m.collect(c, fragment.SelectionSet, &spread{s.Name, via})
+			m.collect(c, fragment.SelectionSet, &spread{s.Name, via}, rounds)
 		}
 	}
 }
@@ -146,7 +147,7 @@ func (m *measurer) field(c *collection, o occurrence) {
 		c.byKey[o.field.Alias], c.groups = i, append(c.groups, nil)
 	}
 	// Validation compares each pair of fields with one key, arguments and all.
-	m.step(len(c.groups[i]) * (1 + m.steps - before))
+	m.step(o.rounds * len(c.groups[i]) * (1 + m.steps - before))
 	c.groups[i] = append(c.groups[i], o)
 }
 

@@ -37,6 +37,14 @@ type Error struct {
 
 func (e *Error) Error() string { return e.Message }
 
+// Partial is a failure that came after something was done, which the caller must be told.
+type Partial struct {
+	Done string
+	Err  error
+}
+
+func (p *Partial) Error() string { return p.Done + ": " + p.Err.Error() }
+
 // New returns an Error.
 func New(code Code, format string, args ...any) error {
 	return &Error{code, fmt.Sprintf(format, args...)}
@@ -50,6 +58,11 @@ func Limit(flag, format string, args ...any) error {
 // Present returns a new GraphQL error, without path or location. It returns
 // false, and a message that gives nothing away, for an error of no known kind.
 func Present(err error) (*gqlerror.Error, bool) {
+	if p, ok := errors.AsType[*Partial](err); ok {
+		presented, known := Present(p.Err)
+		presented.Message = p.Done + ": " + presented.Message
+		return presented, known
+	}
 	if e, ok := errors.AsType[*Error](err); ok {
 		return coded(e.Code, e.Message), true
 	}

@@ -12,15 +12,26 @@ import (
 // maxKeyword is above the longest name, handle or email, and far below what a URL can carry.
 const maxKeyword = 500
 
+// maxPadded is its length in bytes, with room for white space.
+const maxPadded = 8 * maxKeyword
+
 // Trim drops what comes along when text is pasted: white space, and a byte-order mark.
 func Trim(text string) string {
 	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' })
 }
 
+// trimShort cuts a text that is too long to be any key, before work is spent on it for every alias.
+func trimShort(text string) string {
+	if len(text) > maxPadded {
+		return text[:maxPadded+1]
+	}
+	return Trim(text)
+}
+
 // ParseID returns an id in Datadog's form, or "" if the text is no UUID. Nothing
 // else may reach a path: "connections", for one, names another route.
 func ParseID(text string) string {
-	id := strings.ToLower(Trim(text))
+	id := strings.ToLower(trimShort(text))
 	if len(id) != 36 {
 		return ""
 	}
@@ -34,7 +45,7 @@ func ParseID(text string) string {
 }
 
 func keyword(argument, text string) (string, error) {
-	if text = Trim(text); utf8.RuneCountInString(text) > maxKeyword {
+	if text = trimShort(text); len(text) > maxPadded || utf8.RuneCountInString(text) > maxKeyword {
 		return "", fault.New(fault.BadUserInput, "%s is longer than %d characters", argument, maxKeyword)
 	}
 	return text, nil
@@ -52,8 +63,6 @@ func sortOf(orderBy string) (attribute, sort string, descending bool) {
 // listName is hashed into cursors, so what is passed for a list must never change.
 // Only the last part may be a user's text.
 func listName(parts ...string) string { return strings.Join(parts, "\x00") }
-
-func blank(text *string) bool { return Trim(ValueOf(text)) == "" }
 
 // ValueOf returns what p points to, or the zero value for nil.
 func ValueOf[T any](p *T) (value T) {

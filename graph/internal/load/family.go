@@ -31,7 +31,7 @@ func HierarchyLinks(ctx context.Context, s *upstream.Session, q upstream.Hierarc
 	return list.All(ctx)
 }
 
-func resolveFamily(ctx context.Context, r road, wants []*familyWant) {
+func (l *Loaders) resolveFamily(ctx context.Context, r road, wants []*familyWant) {
 	deal := func(links []*upstream.HierarchyLink, err error, wants ...*familyWant) {
 		ends := map[upstream.HierarchyQuery][]*upstream.Team{}
 		for _, link := range links {
@@ -44,24 +44,29 @@ func resolveFamily(ctx context.Context, r road, wants []*familyWant) {
 		}
 	}
 	choice{
-		few: 2, callsPerPage: 1,
-		keys: func() (int, int) {
-			distinct := map[upstream.HierarchyQuery]bool{}
-			for _, w := range pending(wants) {
-				distinct[w.query] = true
-			}
-			return len(distinct), len(distinct)
-		},
+		ledger: &l.family.byKey, few: 2, callsPerPage: 1,
 		total: func() int { return r.Totals().HierarchyLinks },
-		firstPage: func() {
-			if _, err := r.Hierarchy(ctx, upstream.HierarchyQuery{}, 0); err != nil {
-				deal(nil, err, wants...)
+		open: func() costs {
+			keys := costs{}
+			for _, w := range pending(wants) {
+				keys[w.query.ParentID+">"+w.query.ChildID] = 1
 			}
+			return keys
 		},
-		scan: func() {
-			links, err := HierarchyLinks(ctx, r.Session, upstream.HierarchyQuery{}, r.Totals().HierarchyLinks)
-			deal(links, err, pending(wants)...)
+		// Any page may hold any team's link, so less than the whole list settles nothing.
+		read: func(first, _ int) error {
+			total := r.Totals().HierarchyLinks
+			if total < 0 {
+				_, err := r.Hierarchy(ctx, upstream.HierarchyQuery{}, first)
+				return err
+			}
+			links, err := HierarchyLinks(ctx, r.Session, upstream.HierarchyQuery{}, total)
+			if err == nil {
+				deal(links, nil, pending(wants)...)
+			}
+			return err
 		},
+		fail: func(err error) { deal(nil, err, pending(wants)...) },
 		byKey: func() {
 			open := pending(wants)
 			r.each(len(open), func(i int) {
@@ -81,7 +86,7 @@ func (l *Loaders) loadFamily(ctx context.Context, f *plan.Field, teams []*upstre
 			wants[i].query = upstream.HierarchyQuery{ChildID: t.ID}
 		}
 	}
-	l.family.load(ctx, l.session, wants, resolveFamily)
+	l.family.load(ctx, l.session, wants, l.resolveFamily)
 
 	total := 0
 	for _, w := range wants {

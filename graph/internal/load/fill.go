@@ -106,9 +106,12 @@ func (l *Loaders) fillAdmittedTeams(ctx context.Context, sel *plan.Selection, te
 }
 
 // loadEach loads a field that Datadog gives for one team at a time.
-func loadEach[T any](ctx context.Context, teams []*upstream.Team, get func(context.Context, string) (T, error), set setter) {
+func loadEach[T any](ctx context.Context, teams []*upstream.Team, get func(context.Context, string) ([]T, error), set setter) {
 	fanout.Each(len(teams), func(i int) {
 		value, err := get(ctx, teams[i].ID)
+		if value == nil && err == nil {
+			err = deleted(teams[i].ID)
+		}
 		set(i, value, err)
 	})
 }

@@ -1,12 +1,12 @@
 // Package load fetches all that a planned selection needs, with the fewest calls.
 //
 // It works level by level: all the teams at one place in the query are completed
-// as one batch, however long each took to arrive. So the calls that a query
-// makes do not depend on timing.
+// as one batch, however long each took to arrive.
 package load
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -92,11 +92,12 @@ func view(s *upstream.Session, fresh bool) *upstream.Session {
 }
 
 // want is a key and the place for its result.
-type want interface{ pending() bool }
+type want interface{ state() *outcome }
 
 // loader resolves wants in batches. Its dataloader's key is a whole group of
 // wants, so that the window can join groups but never split one.
 type loader[W want] struct {
+	byKey   ledger
 	once    sync.Once
 	batches *dataloader.Loader[*[]W, struct{}]
 }
@@ -130,11 +131,22 @@ func (b *loader[W]) load(ctx context.Context, s *upstream.Session, wants []W, re
 	if _, err := b.batches.Load(ctx, &rest)(); err != nil {
 		panic(err) // the batch function's own panic: its wants are not settled
 	}
+
+	// The road that failed had no expired entry, but the other road may.
+	var failed []W
+	for _, w := range rest {
+		if e, ok := errors.AsType[*upstream.Error](w.state().err); ok && e.Passing() {
+			w.state().done, failed = false, append(failed, w)
+		}
+	}
+	if len(failed) > 0 {
+		resolve(ctx, road{s.Stale(), true}, failed) // a want that it leaves open keeps its error
+	}
 }
 
 func pending[W want](wants []W) (rest []W) {
 	for _, w := range wants {
-		if w.pending() {
+		if w.state().pending() {
 			rest = append(rest, w)
 		}
 	}
@@ -147,7 +159,8 @@ type outcome struct {
 	err  error
 }
 
-func (o *outcome) pending() bool { return !o.done }
+func (o *outcome) state() *outcome { return o }
+func (o *outcome) pending() bool   { return !o.done }
 
 // settle ends the want, unless all that happened is that the cache could not answer.
 func (o *outcome) settle(err error) {

@@ -70,8 +70,8 @@ func (l *Loaders) FindUsers(ctx context.Context, sel *plan.Selection, ids ...str
 
 // UserByEmail prefers a person's enabled account: service accounts and disabled ones may share an email.
 func (l *Loaders) UserByEmail(ctx context.Context, sel *plan.Selection, email string) (*model.User, error) {
-	email, err := keyword("email", strings.ToLower(email))
-	if email == "" {
+	email, err := keyword("email", email)
+	if email = strings.ToLower(email); email == "" {
 		return nil, err
 	}
 	var other *upstream.User

@@ -17,7 +17,7 @@ func (l *Loaders) loadMembers(ctx context.Context, f *plan.Field, teams []*upstr
 	search, err := keyword("search", f.Search)
 	sort, order, key := memberOrder(f.OrderBy)
 	// Without items or page info, or with an empty window, the team's own count is the answer.
-	countOnly := blank(f.Page.After) && blank(f.Page.Before) &&
+	countOnly := !f.Page.HasCursor() &&
 		(!f.Of.Has("nodes", "edges", "pageInfo") || f.Page.Last == nil && f.Page.Size() == 0)
 
 	windows, errs := make([]*membershipWindow, len(teams)), make([]error, len(teams))
@@ -38,8 +38,8 @@ func (l *Loaders) loadMembers(ctx context.Context, f *plan.Field, teams []*upstr
 		}
 		if count != nil && (*count == 0 || countOnly && search == "") {
 			windows[i], errs[i] = list.Count(f.Page, int(*count))
-		} else {
-			windows[i], errs[i] = list.Window(ctx, f.Page)
+		} else if windows[i], errs[i] = list.Window(ctx, f.Page); windows[i] == nil && errs[i] == nil {
+			errs[i] = deleted(q.TeamID)
 		}
 	})
 	connections := connect(ctx, l, f.Of, windows, nodeKind[*upstream.Membership, model.User]{

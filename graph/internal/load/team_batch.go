@@ -86,10 +86,16 @@ func (l *Loaders) resolveTeams(ctx context.Context, r road, wants []*teamWant) {
 	}
 	shapes := listShapes(missing | b.includes)
 	choice{
-		keys: b.cost, few: 3, callsPerPage: len(shapes),
-		total:     func() int { return r.Totals().Teams },
-		firstPage: func() { b.scan(ctx, shapes, 1) },
-		scan:      func() { b.scan(ctx, shapes, paging.Pages(r.Totals().Teams)) },
+		ledger: &l.teams.byKey, open: b.costs, few: 3, callsPerPage: len(shapes),
+		total: func() int { return r.Totals().Teams },
+		read:  func(first, last int) error { return b.read(ctx, shapes, first, last) },
+		fail: func(err error) {
+			for _, w := range pending(wants) {
+				if w.listable() {
+					w.settle(err)
+				}
+			}
+		},
 		byKey: func() {
 			open := pending(wants)
 			r.each(len(open), func(i int) { open[i].settle(b.complete(ctx, open[i])) })
@@ -119,53 +125,40 @@ func (b *teamBatch) absorb(teams []*upstream.Team) {
 	}
 }
 
-func (b *teamBatch) cost() (count, calls int) {
-	for _, index := range [...]map[string][]*teamWant{b.byID, b.byHandle} {
-		for _, same := range index {
-			most := 0
-			for _, w := range same {
-				if w.pending() && w.listable() {
-					most = max(most, callsFor(w.missing(), w.id != "", w.handle != ""))
-				}
-			}
-			if most > 0 {
-				count, calls = count+1, calls+most
-			}
+func (b *teamBatch) costs() costs {
+	open := costs{}
+	for _, w := range b.wants {
+		if key := cmp.Or(w.id, w.handle); w.pending() && w.listable() {
+			open[key] = max(open[key], callsFor(w.missing(), w.id != "", w.handle != ""))
 		}
 	}
-	// Wants that no list can serve still have to go by key.
-	if count == 0 && slices.ContainsFunc(b.wants, (*teamWant).pending) {
-		count = 1
-	}
-	return count, calls
+	return open
 }
 
-// scan reads the first pages of all teams in each shape.
-func (b *teamBatch) scan(ctx context.Context, shapes []upstream.Parts, count int) {
-	pages, errs := make([]*upstream.Page[*upstream.Team], len(shapes)*count), make([]error, len(shapes)*count)
+// read reads pages of all teams, in each shape.
+func (b *teamBatch) read(ctx context.Context, shapes []upstream.Parts, first, last int) error {
+	count := last - first + 1
+	pages, errs := make([]*teamPage, len(shapes)*count), make([]error, len(shapes)*count)
 	b.each(len(pages), func(i int) {
-		pages[i], errs[i] = b.Teams(ctx, upstream.TeamQuery{Parts: shapes[i/count]}, i%count)
+		pages[i], errs[i] = b.Teams(ctx, upstream.TeamQuery{Parts: shapes[i/count]}, first+i%count)
 	})
 	for _, page := range pages {
 		if page != nil {
 			b.absorb(page.Items)
 		}
 	}
-	open := pending(b.wants)
-	failure, whole := cmp.Or(errs...), len(open) > 0 && isWhole(pages[:count])
-	for _, w := range open {
-		switch {
-		case w.record == nil && whole:
-			w.settle(nil)
-		// One call for each key is no cure for a list that fails.
-		case failure != nil && w.listable():
-			w.settle(failure)
+	if open := pending(b.wants); len(open) > 0 && isWhole(pages[:count]) {
+		for _, w := range open {
+			if w.record == nil {
+				w.settle(nil)
+			}
 		}
 	}
+	return cmp.Or(errs...)
 }
 
 // isWhole reports whether the pages are all of one list at one moment.
-func isWhole(pages []*upstream.Page[*upstream.Team]) bool {
+func isWhole(pages []*teamPage) bool {
 	if slices.Contains(pages, nil) || len(pages) < paging.Pages(pages[0].Total) {
 		return false
 	}

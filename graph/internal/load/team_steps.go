@@ -50,6 +50,8 @@ func (b *teamBatch) complete(ctx context.Context, w *teamWant) (failure error) {
 			return err
 		case err != nil:
 			failure, failed = err, failed|brings
+		case team == nil && w.record != nil && !w.lookup:
+			return deleted(w.id)
 		case team == nil:
 			return nil
 		default:
@@ -94,6 +96,11 @@ func (b *teamBatch) search(ctx context.Context, w *teamWant, parts upstream.Part
 		err = fault.New(fault.UpstreamUnavailable, "Datadog's search does not find team %s by its handle yet; try again", w.id)
 	}
 	return team, err
+}
+
+// deleted is the error of a field whose team was on a list, but is not there when asked for.
+func deleted(teamID string) error {
+	return fault.New(fault.Conflict, "team %s has been deleted since it was listed; ask again with Cache-Control: no-cache", teamID)
 }
 
 // teamList is the list of teams that a query selects, in one shape.

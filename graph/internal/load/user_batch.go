@@ -3,8 +3,9 @@ package load
 import (
 	"cmp"
 	"context"
+	"maps"
+	"slices"
 
-	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
 
@@ -36,35 +37,38 @@ func (l *Loaders) resolveUsers(ctx context.Context, r road, wants []*userWant) {
 		}
 	}
 	// A user on no page may still exist, so a scan leaves those to be asked for by id.
-	scan := func(count int) {
+	read := func(first, last int) error {
+		count := last - first + 1
 		pages, errs := make([]*upstream.Page[*upstream.User], count), make([]error, count)
-		r.each(count, func(i int) { pages[i], errs[i] = r.Users(ctx, upstream.UserQuery{}, i) })
+		r.each(count, func(i int) { pages[i], errs[i] = r.Users(ctx, upstream.UserQuery{}, first+i) })
 		for _, page := range pages {
 			if page != nil {
 				absorb(page.Items)
 			}
 		}
-		if err := cmp.Or(errs...); err != nil && !r.offline {
-			for id := range open {
-				settle(id, nil, err)
-			}
-		}
+		return cmp.Or(errs...)
 	}
 
 	for _, list := range l.primedUsers.all() {
 		absorb(list)
 	}
 	choice{
-		few: 2, callsPerPage: 1,
-		keys:      func() (int, int) { return len(open), len(open) },
-		total:     func() int { return r.Totals().Users },
-		firstPage: func() { scan(1) },
-		scan:      func() { scan(paging.Pages(r.Totals().Users)) },
-		byKey: func() {
-			ids := make([]string, 0, len(open))
+		ledger: &l.users.byKey, few: 2, callsPerPage: 1, read: read,
+		total: func() int { return r.Totals().Users },
+		open: func() costs {
+			keys := make(costs, len(open))
 			for id := range open {
-				ids = append(ids, id)
+				keys[id] = 1
 			}
+			return keys
+		},
+		fail: func(err error) {
+			for id := range open {
+				settle(id, nil, err)
+			}
+		},
+		byKey: func() {
+			ids := slices.Collect(maps.Keys(open))
 			users, errs := make([]*upstream.User, len(ids)), make([]error, len(ids))
 			r.each(len(ids), func(i int) { users[i], errs[i] = r.User(ctx, ids[i]) })
 			for i, id := range ids {

@@ -10,8 +10,7 @@ import (
 // Team is a team at one place in an answer. Its record always has a name and a handle.
 type Team struct {
 	Record *upstream.Team
-	// Err says why a selected part of the record is missing. If it is nil, the
-	// team was deleted while it was being read, and the part's fields are null.
+	// Err says why a selected part of the record is missing.
 	Err    error
 	Loaded Children
 }

@@ -76,12 +76,18 @@ func (c *cursor) encode() string {
 	return base64.RawURLEncoding.EncodeToString(binary.BigEndian.AppendUint32(b, crc32.ChecksumIEEE(b)))
 }
 
-// parseCursor returns nil for an absent or empty argument: clients send "" for the first page.
+// blank reports whether a cursor argument is absent or empty: clients send "" for the first page.
+// The length comes first, as this runs for every team in a list.
+func blank(text *string) bool {
+	return text == nil || len(*text) <= maxCursorLength && strings.TrimSpace(*text) == ""
+}
+
+// parseCursor returns nil for a blank argument.
 func parseCursor(argument string, text *string, list string) (*cursor, error) {
-	if text == nil || strings.TrimSpace(*text) == "" {
+	if blank(text) {
 		return nil, nil
 	}
-	c := decodeCursor(strings.TrimSpace(*text))
+	c := decodeCursor(*text)
 	switch {
 	case c == nil:
 		return nil, fault.New(fault.BadUserInput, "%s is not a cursor; pass one from this list's edges or pageInfo, unchanged", argument)
@@ -95,7 +101,7 @@ func decodeCursor(text string) *cursor {
 	if len(text) > maxCursorLength {
 		return nil
 	}
-	b, err := base64.RawURLEncoding.Strict().DecodeString(text)
+	b, err := base64.RawURLEncoding.Strict().DecodeString(strings.TrimSpace(text))
 	end := len(b) - crc32.Size
 	if err != nil || end < 1 || b[0] != cursorVersion || binary.BigEndian.Uint32(b[end:]) != crc32.ChecksumIEEE(b[:end]) {
 		return nil

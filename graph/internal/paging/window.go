@@ -32,6 +32,9 @@ func (a Args) Size() int {
 	return size
 }
 
+// HasCursor reports whether after or before is given.
+func (a Args) HasCursor() bool { return !blank(a.After) || !blank(a.Before) }
+
 // Window is the part of a list that Args select.
 type Window[T any] struct {
 	Items []T
