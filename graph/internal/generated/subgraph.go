@@ -19,7 +19,7 @@ func (ec *executionContext) __resolve_entities(ctx context.Context, representati
 	return ec.Resolvers.(SubgraphResolver).Entities(ctx, representations)
 }
 
-//nolint:revive // gqlgen chose the name
+//nolint:revive,unparam // gqlgen chose the name and the signature
 func (ec *executionContext) __resolve__service(context.Context) (model.Service, error) {
 	return ec.Resolvers.(SubgraphResolver).Service(), nil
 }
