@@ -22,6 +22,9 @@ linters:
       - path: graph/internal/model/
         linters: [revive]
         text: "exported (method|type)"
+      # Datadog's client has read and closed a body before it returns the response.
+      - path: e2e/ddclient/
+        linters: [bodyclose]
 
 formatters:
   enable:
