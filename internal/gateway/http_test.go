@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"teamgraph/internal/fakedd"
 	gt "teamgraph/internal/gatewaytest"
 )
 
@@ -87,6 +88,16 @@ func TestBadBodies(t *testing.T) {
 	}
 	g.Query(countQuery+strings.Repeat(" ", 1024), nil).Fails("TOO_EXPENSIVE", "--max-body-bytes").HasStatus(413)
 	g.HTTP("POST", "/graphql", "\uFEFF"+gt.Body("\uFEFF"+countQuery+"\r\n", nil)+"\r\n", "Content-Type: Application/JSON; Charset=UTF-8").OK()
+}
+
+func TestAnswersAroundTheServersBufferArriveWhole(t *testing.T) {
+	w := world(t, 10)
+	g, id := w.Start("--cache-ttl=0"), w.Team("payments").ID
+	for size := 3500; size < 9000; size += 61 {
+		text := strings.Repeat("x", size)
+		w.Org.EditTeam(id, func(t *fakedd.Team) { t.Description = &text })
+		g.Query(`{ team(id: "`+id+`") { description } }`, nil).Is(`{"team": {"description": "` + text + `"}}`)
+	}
 }
 
 func TestCompression(t *testing.T) {
