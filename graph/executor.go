@@ -157,5 +157,5 @@ func (e *Executor) present(ctx context.Context, err error) *gqlerror.Error {
 
 func (e *Executor) recovered(ctx context.Context, p any) error {
 	e.opts.Logger.ErrorContext(ctx, "panic", "error", fmt.Sprint(p), "stack", string(debug.Stack()))
-	return fault.New(fault.Internal, "internal error; the gateway's log has the cause")
+	return fault.New(fault.Internal, fault.InternalMessage)
 }

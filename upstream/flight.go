@@ -26,7 +26,9 @@ type result struct {
 	entry *entry
 	// cached is true if no call was made for the entry.
 	cached bool
-	err    *Error
+	// stale is true if the entry stands in for a failed call.
+	stale bool
+	err   *Error
 }
 
 type flights struct {

@@ -57,9 +57,7 @@ func (s *Session) read(ctx context.Context, r *request, decode decoder) (*entry,
 		defer s.mu.Unlock()
 		if s.takesStale {
 			if e := s.standIn(key, r); e != nil {
-				s.report.Stale = true
-				s.use(r, result{entry: e, cached: true}, 0)
-				s.client.opts.Observer.Looked("stale")
+				s.use(r, result{entry: e, cached: true, stale: true}, 0)
 				return e, nil
 			}
 		}
@@ -76,11 +74,9 @@ func (s *Session) read(ctx context.Context, r *request, decode decoder) (*entry,
 
 	began := time.Now()
 	res := f.shared(ctx)
-	stale := false
 	if res.err != nil && res.err.Passing() {
 		if e := f.fallback(); e != nil {
-			res, stale = result{entry: e, cached: true}, true
-			s.client.opts.Observer.Looked("stale")
+			res = result{entry: e, cached: true, stale: true}
 		}
 	}
 
@@ -91,7 +87,6 @@ func (s *Session) read(ctx context.Context, r *request, decode decoder) (*entry,
 	if res.err != nil && s.memo[r.target] == m {
 		delete(s.memo, r.target) // the next read is a fresh attempt
 	}
-	s.report.Stale = s.report.Stale || stale
 	s.use(r, res, time.Since(began))
 	return res.entry, res.err
 }
@@ -103,6 +98,10 @@ func (s *Session) use(r *request, res result, took time.Duration) {
 		return
 	}
 	s.explain(r, res.entry.status, took, res.cached)
+	if res.stale {
+		s.report.Stale = true
+		s.client.opts.Observer.Looked("stale")
+	}
 	expires := res.entry.readAt.Add(s.client.opts.CacheTTL)
 	if s.report.Expires.IsZero() || expires.Before(s.report.Expires) {
 		s.report.Expires = expires

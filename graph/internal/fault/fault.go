@@ -29,6 +29,9 @@ const (
 	ValidationFailed    Code = "GRAPHQL_VALIDATION_FAILED"
 )
 
+// InternalMessage is all that a caller is told of a fault in the gateway.
+const InternalMessage = "internal error; the gateway's log has the cause"
+
 // Error has a code, and a message that is fit to show.
 type Error struct {
 	Code    Code
@@ -69,7 +72,7 @@ func Present(err error) (*gqlerror.Error, bool) {
 	e, ok := errors.AsType[*upstream.Error](err)
 	switch {
 	case !ok:
-		return coded(Internal, "internal error; the gateway's log has the cause"), false
+		return coded(Internal, InternalMessage), false
 	case e.Kind == upstream.TooManyCalls:
 		return Present(Limit("max-calls", "%s", e))
 	}

@@ -42,9 +42,7 @@ func resolveExternal(ctx context.Context, r road, wants []*externalWant) {
 		list := paging.List[*upstream.Connection]{
 			Expected: -1,
 			Key:      func(c *upstream.Connection) paging.Key { return paging.Key{ID: c.ID} },
-			Fetch: func(ctx context.Context, number int, fresh bool) (*upstream.Page[*upstream.Connection], error) {
-				return view(r.Session, fresh).Connections(ctx, chunks[i], number)
-			},
+			Fetch:    pagesOf(r.Session, (*upstream.Session).Connections, chunks[i]),
 		}
 		all, err := list.All(ctx)
 		found := map[string][]*upstream.Connection{}

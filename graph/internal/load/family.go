@@ -24,9 +24,7 @@ func HierarchyLinks(ctx context.Context, s *upstream.Session, q upstream.Hierarc
 	list := paging.List[*upstream.HierarchyLink]{
 		Expected: expected,
 		Key:      func(link *upstream.HierarchyLink) paging.Key { return paging.Key{ID: link.ID} },
-		Fetch: func(ctx context.Context, number int, fresh bool) (*upstream.Page[*upstream.HierarchyLink], error) {
-			return view(s, fresh).Hierarchy(ctx, q, number)
-		},
+		Fetch:    pagesOf(s, (*upstream.Session).Hierarchy, q),
 	}
 	return list.All(ctx)
 }

@@ -91,6 +91,13 @@ func view(s *upstream.Session, fresh bool) *upstream.Session {
 	return s
 }
 
+// pagesOf returns a paging.List's Fetch for one of the session's lists.
+func pagesOf[Q, P any](s *upstream.Session, list func(*upstream.Session, context.Context, Q, int) (P, error), query Q) func(context.Context, int, bool) (P, error) {
+	return func(ctx context.Context, number int, fresh bool) (P, error) {
+		return list(view(s, fresh), ctx, query, number)
+	}
+}
+
 // want is a key and the place for its result.
 type want interface{ state() *outcome }
 
@@ -103,7 +110,7 @@ type loader[W want] struct {
 }
 
 // load settles every want. What is primed or cached does not wait for the window.
-// Nothing is remembered here, so a load that failed is tried afresh the next time.
+// No result is remembered here, so a load that failed is tried afresh the next time.
 func (b *loader[W]) load(ctx context.Context, s *upstream.Session, wants []W, resolve func(context.Context, road, []W)) {
 	if len(wants) == 0 {
 		return

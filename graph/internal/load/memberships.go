@@ -28,9 +28,7 @@ func (l *Loaders) loadMembers(ctx context.Context, f *plan.Field, teams []*upstr
 		q := upstream.MemberQuery{TeamID: teams[i].ID, Keyword: search, Sort: sort}
 		list := &paging.List[*upstream.Membership]{
 			Name: listName("members", q.TeamID, sort, search), Order: order, Key: key, Expected: -1,
-			Fetch: func(ctx context.Context, number int, fresh bool) (*upstream.Page[*upstream.Membership], error) {
-				return view(l.session, fresh).Members(ctx, q, number)
-			},
+			Fetch: pagesOf(l.session, (*upstream.Session).Members, q),
 		}
 		count := teams[i].UserCount
 		if count != nil && search == "" {

@@ -108,9 +108,7 @@ func teamList(s *upstream.Session, q upstream.TeamQuery) *paging.List[*upstream.
 	return &paging.List[*upstream.Team]{
 		Expected: -1,
 		Key:      teamKey,
-		Fetch: func(ctx context.Context, number int, fresh bool) (*upstream.Page[*upstream.Team], error) {
-			return view(s, fresh).Teams(ctx, q, number)
-		},
+		Fetch:    pagesOf(s, (*upstream.Session).Teams, q),
 	}
 }
 
