@@ -20,22 +20,22 @@ const errorMemory = 1024
 type piece struct {
 	*writer.Writer
 	field *plan.Field
-	cell  writer.Cell
+	value *writer.Cells
 	// at is its place in what gqlgen wrote.
 	at int
 }
 
 // measure finds the size of a root field's value, and keeps its JSON if that is small.
-func (o *operation) measure(f *plan.Field, cell writer.Cell) (graphql.Marshaler, error) {
+func (o *operation) measure(f *plan.Field, value *writer.Cells) (graphql.Marshaler, error) {
 	w := o.writers.Get().(*writer.Writer)
-	if err := w.Measure(f, cell, o.allowance.write); err != nil {
+	if err := w.Measure(f, value, o.allowance.write); err != nil {
 		o.writers.Put(w)
 		return nil, err
 	}
 	if err := o.allowance.reserve(cap(w.Bytes)); err != nil {
 		return nil, err
 	}
-	return graphql.WriterFunc(func(out io.Writer) { o.pieces = append(o.pieces, piece{w, f, cell, out.(*bytes.Buffer).Len()}) }), nil
+	return graphql.WriterFunc(func(out io.Writer) { o.pieces = append(o.pieces, piece{w, f, value, out.(*bytes.Buffer).Len()}) }), nil
 }
 
 // assemble returns the data, which is the frame that gqlgen wrote with the pieces in it, and the pieces' errors.
@@ -60,7 +60,7 @@ func (o *operation) assemble(frame []byte) (data []byte, errs gqlerror.List, _ e
 	data, from := slices.Grow(o.Prefix, size+closing), 0
 	for _, p := range o.pieces {
 		var failures []writer.Failure
-		data, failures = p.AppendTo(append(data, frame[from:p.at]...), p.field, p.cell)
+		data, failures = p.AppendTo(append(data, frame[from:p.at]...), p.field, p.value)
 		for _, failure := range failures {
 			presented, at := o.presentPlain(o.allowance.ctx, failure.Err), failure.Field.Position
 			presented.Path, presented.Locations = failure.Path(), []gqlerror.Location{{Line: at.Line, Column: at.Column}}

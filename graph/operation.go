@@ -1,6 +1,7 @@
 package graph
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -57,9 +58,9 @@ func (o *operation) aroundField(ctx context.Context, next graphql.Resolver) (any
 		return o.introspected(field, value)
 	}
 	f := o.plan.Root.Field(field.Field.Alias)
-	cell, err := o.load(ctx, f, value)
+	loaded, err := o.load(ctx, f, value)
 	if err == nil {
-		value, err = o.measure(f, cell)
+		value, err = o.measure(f, loaded)
 	}
 	if err != nil && field.Object == "Mutation" {
 		err = &fault.Partial{Done: "the write was applied, but its result cannot be shown", Err: err}
@@ -67,7 +68,7 @@ func (o *operation) aroundField(ctx context.Context, next graphql.Resolver) (any
 	return value, err
 }
 
-func (o *operation) load(ctx context.Context, f *plan.Field, value any) (writer.Cell, error) {
-	cell := o.fields.Load(ctx, &fields.Request{Loaders: o.loaders, Spend: o.allowance.load}, f, value)
-	return cell, o.allowance.load(0, 0) // loading stops at a limit, and what it leaves is not whole
+func (o *operation) load(ctx context.Context, f *plan.Field, value any) (*writer.Cells, error) {
+	loaded, err := o.fields.Load(ctx, &fields.Request{Loaders: o.loaders, Spend: o.allowance.load}, f, value)
+	return loaded, cmp.Or(o.allowance.load(0, 0), err) // loading stops at a limit, and what it leaves is not whole
 }

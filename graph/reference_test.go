@@ -31,24 +31,24 @@ func (r *reference) around(o *operation, ctx context.Context, next graphql.Resol
 		if err != nil {
 			return nil, err
 		}
-		cell, err := o.load(ctx, o.plan.Root.Field(field.Field.Alias), value)
-		r.roots.Store(rootKey{o, path[0]}, cell)
+		loaded, err := o.load(ctx, o.plan.Root.Field(field.Field.Alias), value)
+		r.roots.Store(rootKey{o, path[0]}, loaded)
 		return value, err
 	}
 
 	root, _ := r.roots.Load(rootKey{o, path[0]})
-	value, err := valueAt(root.(writer.Cell), path[1:])
+	value, err := valueAt(root.(*writer.Cells).Objects, path[1:])
 	if err != nil {
 		return nil, err
 	}
 	return asType(goType(ctx, field, next), value).Interface(), nil
 }
 
-// valueAt returns a leaf, or the objects of a cell.
-func valueAt(cell writer.Cell, path ast.Path) (any, error) {
-	object := cell.Objects[0]
+// valueAt returns a leaf, or the objects of a field.
+func valueAt(objects []writer.Object, path ast.Path) (any, error) {
+	object := objects[0]
 	if i, ok := path[0].(ast.PathIndex); ok {
-		object, path = cell.Objects[i], path[1:]
+		object, path = objects[i], path[1:]
 	}
 	sel := object.Table.Selection
 	var column writer.Column
@@ -69,10 +69,19 @@ func valueAt(cell writer.Cell, path ast.Path) (any, error) {
 	case writer.Leaves[[]string]:
 		return column(object.Row)
 	}
-	if cell = column.(writer.Cells)[object.Row]; len(path) > 1 {
-		return valueAt(cell, path[1:])
+	cells := column.(*writer.Cells)
+	span := cells.Spans[object.Row]
+	if span.From < 0 {
+		return []writer.Object(nil), cells.Err(object.Row)
 	}
-	return cell.Objects, cell.Err
+	objects = []writer.Object{}
+	for place := span.From; place < span.To; place++ {
+		objects = append(objects, cells.At(place))
+	}
+	if len(path) > 1 {
+		return valueAt(objects, path[1:])
+	}
+	return objects, nil
 }
 
 // goType returns the type in which the generated code expects a field's value.

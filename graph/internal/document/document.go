@@ -5,15 +5,11 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/maypok86/otter/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
-	"github.com/vektah/gqlparser/v2/validator"
-	"github.com/vektah/gqlparser/v2/validator/core"
-	"github.com/vektah/gqlparser/v2/validator/rules"
 
 	"teamgraph/graph/internal/fault"
 )
@@ -45,21 +41,16 @@ type Document struct {
 type Parser struct {
 	schema *ast.Schema
 	limits Limits
-	rules  []validator.Rule
+	rules  []rule
 	cache  *otter.Cache[string, *Document]
 }
 
 // NewParser returns a Parser for queries against the schema.
 func NewParser(schema *ast.Schema, limits Limits) *Parser {
-	p := &Parser{schema: schema, limits: limits, cache: otter.Must(&otter.Options[string, *Document]{
+	return &Parser{schema: schema, limits: limits, rules: specifiedRules(), cache: otter.Must(&otter.Options[string, *Document]{
 		MaximumWeight: cacheBytes,
 		Weigher:       func(_ string, d *Document) uint32 { return uint32(min(d.bytes, math.MaxInt32)) },
 	})}
-	for name, rule := range rules.NewDefaultRules().GetInner() {
-		p.rules = append(p.rules, validator.Rule{Name: name, RuleFunc: rule})
-	}
-	slices.SortFunc(p.rules, func(a, b validator.Rule) int { return strings.Compare(a.Name, b.Name) })
-	return p
 }
 
 // Parse returns the Document for a query, or why there is none.
@@ -81,13 +72,11 @@ func (p *Parser) Parse(text string) (*Document, gqlerror.List) {
 		return nil, Refusal(fault.New(fault.ValidationFailed, "the document has no operation"))
 	}
 	doc := &Document{QueryDocument: tree, bytes: len(text) * treeFactor}
-	if err := measure(doc, p.limits); err != nil {
+	uses, err := measure(doc, p.limits)
+	if err != nil {
 		return nil, Refusal(err)
 	}
-
-	own := []validator.Rule{{Name: "Teamgraph", RuleFunc: doc.inspect}}
-	//nolint:staticcheck // its successor copies and sorts the rules again for every query
-	if errs := validator.Validate(p.schema, tree, append(own, p.rules...)...); len(errs) > 0 {
+	if errs := p.validate(doc, uses); len(errs) > 0 {
 		return nil, coded(fault.ValidationFailed, errs[:min(len(errs), maxErrors)]...)
 	}
 	for _, op := range tree.Operations {
@@ -98,40 +87,6 @@ func (p *Parser) Parse(text string) (*Document, gqlerror.List) {
 	}
 	p.cache.Set(text, doc)
 	return doc, nil
-}
-
-// inspect adds the checks that gqlparser leaves out. It sees each value before gqlparser's rules do.
-func (d *Document) inspect(on *validator.Events, addError validator.AddErrFunc) {
-	on.OnValue(func(_ *validator.Walker, v *ast.Value) {
-		d.bytes += valueBytes
-		is := func(names ...string) bool { return v.Definition != nil && v.Definition.OneOf(names...) }
-		switch {
-		case v.Kind == ast.Variable && v.ExpectedType != nil && v.ExpectedType.NonNull:
-			if d.required == nil {
-				d.required = map[*ast.VariableDefinition]bool{}
-			}
-			d.required[v.VariableDefinition] = true
-		case v.Kind == ast.ObjectValue && (is("Int", "Float", "String", "Boolean", "ID") || v.Definition != nil && v.Definition.Kind == ast.Enum):
-			addError(validator.Message("%s cannot represent an object: %.40s", v.Definition.Name, v.String()), core.At(v.Position))
-		case v.Kind == ast.IntValue && is("Int"):
-			if _, err := strconv.ParseInt(v.Raw, 10, 32); err != nil {
-				addError(validator.Message("Int has 32 bits, and cannot represent %s.", v.Raw), core.At(v.Position))
-			}
-		case v.Kind == ast.IntValue || v.Kind == ast.FloatValue:
-			// gqlparser reads an integer into 64 bits, and panics in execution on a number that it cannot read.
-			if _, err := v.Value(nil); err == nil {
-				break
-			}
-			if v.Kind == ast.IntValue && is("ID") {
-				v.Kind = ast.StringValue
-				break
-			}
-			v.Kind = ast.FloatValue
-			if _, err := v.Value(nil); err != nil {
-				addError(validator.Message("The number %.40s is out of range.", v.Raw), core.At(v.Position))
-			}
-		}
-	})
 }
 
 func isDefer(d *ast.Directive) bool { return d.Name == "defer" }

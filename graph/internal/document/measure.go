@@ -23,14 +23,15 @@ type measurer struct {
 	fragments      map[string]*ast.FragmentDefinition
 	steps, aliases int
 	defers         bool
+	uses           features
 	err            error
 }
 
-// measure also notes in doc what its operations use.
-func measure(doc *Document, limits Limits) error {
+// measure returns the features that the document uses, and notes in it what its operations do.
+func measure(doc *Document, limits Limits) (features, error) {
 	m := &measurer{limits: limits}
 	if len(doc.Fragments) > 0 {
-		m.fragments = map[string]*ast.FragmentDefinition{}
+		m.fragments, m.uses = map[string]*ast.FragmentDefinition{}, fragments
 		for _, fragment := range slices.Backward(doc.Fragments) {
 			m.fragments[fragment.Name] = fragment
 		}
@@ -38,6 +39,7 @@ func measure(doc *Document, limits Limits) error {
 	for _, op := range doc.Operations {
 		m.step(len(op.VariableDefinitions) * len(op.VariableDefinitions) / 64)
 		for _, variable := range op.VariableDefinitions {
+			m.uses |= variables
 			m.value(variable.DefaultValue, 0)
 			m.directives(variable.Directives)
 		}
@@ -49,7 +51,7 @@ func measure(doc *Document, limits Limits) error {
 	for _, fragment := range doc.Fragments {
 		m.root(fragment.Directives, fragment.SelectionSet)
 	}
-	return m.err
+	return m.uses, m.err
 }
 
 func (m *measurer) root(directives ast.DirectiveList, set ast.SelectionSet) {
@@ -73,7 +75,8 @@ type spread struct {
 
 // level walks the merged selections of fields that share a response key.
 func (m *measurer) level(parents []occurrence, depth int) {
-	c := collection{}
+	room := len(parents[0].field.SelectionSet)
+	c := collection{groups: make([][]occurrence, 0, room), firsts: make([]occurrence, 0, room)}
 	for _, parent := range parents {
 		m.collect(&c, parent.field.SelectionSet, parent.via, parent.rounds)
 	}
@@ -94,9 +97,37 @@ func (m *measurer) level(parents []occurrence, depth int) {
 }
 
 type collection struct {
-	groups  [][]occurrence
+	groups [][]occurrence
+	// firsts holds the first field of each group, as most have no other.
+	firsts []occurrence
+	// byKey is nil while there are so few groups that a search is quicker.
 	byKey   map[string]int
 	spreads map[string]bool
+}
+
+// add puts a field in the group of its key, and returns how many were there.
+func (c *collection) add(o occurrence) int {
+	const few = 16
+	key := o.field.Alias
+	i, found := c.byKey[key]
+	if len(c.groups) <= few {
+		i = slices.IndexFunc(c.firsts, func(first occurrence) bool { return first.field.Alias == key })
+		found = i >= 0
+	}
+	if found {
+		c.groups[i] = append(c.groups[i], o)
+		return len(c.groups[i]) - 1
+	}
+	c.firsts = append(c.firsts, o)
+	if c.groups = append(c.groups, slices.Clip(c.firsts[len(c.groups):])); len(c.groups) > few {
+		if c.byKey == nil {
+			c.byKey = map[string]int{}
+		}
+		for i := len(c.byKey); i < len(c.firsts); i++ {
+			c.byKey[c.firsts[i].field.Alias] = i
+		}
+	}
+	return 0
 }
 
 func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread, rounds int) {
@@ -108,9 +139,11 @@ func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread, rou
 		case *ast.Field:
 			m.field(c, occurrence{s, via, rounds})
 		case *ast.InlineFragment:
+			m.uses |= fragments
 			m.directives(s.Directives)
 			m.collect(c, s.SelectionSet, via, rounds+1)
 		case *ast.FragmentSpread:
+			m.uses |= fragments
 			m.directives(s.Directives)
 			fragment := m.fragments[s.Name]
 			if fragment == nil || c.spreads[s.Name] || via.passes(s.Name) {
@@ -143,22 +176,17 @@ func (m *measurer) field(c *collection, o occurrence) {
 	before := m.steps
 	m.directives(o.field.Directives)
 	m.arguments(o.field.Arguments)
-	i, ok := c.byKey[o.field.Alias]
-	if !ok {
-		if c.byKey == nil {
-			c.byKey = map[string]int{}
-		}
-		i = len(c.groups)
-		c.byKey[o.field.Alias], c.groups = i, append(c.groups, nil)
+	if others := c.add(o); others > 0 {
+		// Validation compares each pair of fields with one key, arguments and all.
+		m.step(o.rounds * others * (1 + m.steps - before))
+		m.uses |= repeats
 	}
-	// Validation compares each pair of fields with one key, arguments and all.
-	m.step(o.rounds * len(c.groups[i]) * (1 + m.steps - before))
-	c.groups[i] = append(c.groups[i], o)
 }
 
 func (m *measurer) directives(list ast.DirectiveList) {
 	for _, directive := range list {
 		m.step(1)
+		m.uses |= directives
 		m.defers = m.defers || isDefer(directive)
 		m.arguments(directive.Arguments)
 	}
@@ -173,6 +201,9 @@ func (m *measurer) arguments(list ast.ArgumentList) {
 func (m *measurer) value(v *ast.Value, depth int) {
 	if v == nil {
 		return
+	}
+	if v.Kind == ast.Variable {
+		m.uses |= variables
 	}
 	if m.step(1); depth > maxValueDepth {
 		m.fail(nestedTooDeep())

@@ -1,7 +1,6 @@
 package fields
 
 import (
-	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -40,15 +39,12 @@ type edge[I any] struct {
 
 func (e edge[I]) item() I { return e.window.Items[e.index] }
 
-func edgesOf[I any](w *paging.Window[I]) []edge[I] {
-	edges := make([]edge[I], len(w.Items))
-	for i, item := range w.Items {
-		edges[i] = edge[I]{window: w, index: i}
-		if m, ok := any(item).(*upstream.Membership); ok {
-			edges[i].Flaws = m.Flaws
-		}
+func edgeAt[I any](w *paging.Window[I], i int) edge[I] {
+	e := edge[I]{window: w, index: i}
+	if m, ok := any(e.item()).(*upstream.Membership); ok {
+		e.Flaws = m.Flaws
 	}
-	return edges
+	return e
 }
 
 func itself[T any](item T) T { return item }
@@ -66,9 +62,10 @@ func declareEdge[I any, N comparable](s *Schema, name string, nodes *objectType[
 }
 
 func connectionOf[I, N any](s *Schema, name string, edges *objectType[edge[I]], nodes *objectType[N], node func(I) N) *objectType[*paging.Window[I]] {
+	length := func(w *paging.Window[I]) int { return len(w.Items) }
 	return declare(s, name+"Connection",
-		many("edges", edges, edgesOf[I]).ofItems(),
-		many("nodes", nodes, func(w *paging.Window[I]) []N { return batch.Map(w.Items, node) }).ofItems(),
+		indexed("edges", edges, length, edgeAt[I]).ofItems(),
+		indexed("nodes", nodes, length, func(w *paging.Window[I], i int) N { return node(w.Items[i]) }).ofItems(),
 		one("pageInfo", s.pageInfo, func(w *paging.Window[I]) pageInfo { return pageInfo{w.HasNext(), w.Start > 0, len(w.Items), w} }).ofItems(),
 		attribute("totalCount", func(w *paging.Window[I]) *int32 { return new(int32(w.Total)) }),
 	)

@@ -58,41 +58,61 @@ type place[T any] struct {
 	flaws []upstream.Flaws
 }
 
-// cells loads a selection on the objects in the lists, as one table, and returns a cell for each list.
-func (t *objectType[T]) cells(ctx context.Context, r *Request, sel *plan.Selection, lists []batch.Result[[]T]) writer.Cells {
-	count := 0
-	for _, list := range lists {
-		count += len(list.Value)
+// lists are the values that one field has for count objects.
+type lists[T any] struct {
+	count int
+	// length is negative for null.
+	length func(list int) (int, error)
+	item   func(list, i int) T
+}
+
+// cells loads a selection on the objects in the lists, as one table. It returns nil past a limit.
+func (t *objectType[T]) cells(ctx context.Context, r *Request, sel *plan.Selection, from lists[T]) *writer.Cells {
+	cells, count := &writer.Cells{Spans: make([]writer.Span, from.count)}, 0
+	for i := range from.count {
+		length, err := from.length(i)
+		if err != nil {
+			if length = -1; cells.Errs == nil {
+				cells.Errs = make([]error, from.count)
+			}
+			cells.Errs[i] = err
+		}
+		if cells.Spans[i] = (writer.Span{From: -1, To: -1}); length >= 0 {
+			cells.Spans[i], count = writer.Span{From: count, To: count + length}, count+length
+		}
 	}
 	if r.Spend(count*sel.Bytes, count*objectMemory) != nil {
 		return nil
 	}
-	table := &writer.Table{Selection: sel, Columns: make([]writer.Column, len(sel.Fields))}
-	cells, objects, distinct := make(writer.Cells, len(lists)), make([]writer.Object, 0, count), make([]T, 0, count)
-	rows := map[string]int{}
-	for i, list := range lists {
-		if cells[i].Err = list.Err; list.Err != nil || list.Value == nil {
-			continue
+	objects := make([]T, count)
+	for i, span := range cells.Spans {
+		for place := span.From; place < span.To; place++ {
+			objects[place] = from.item(i, place-span.From)
 		}
-		start := len(objects)
-		for _, object := range list.Value {
-			at := len(distinct)
-			if t.partial != nil && sel.Nested > 0 && len(lists) > 1 { // only then could a repeat multiply the work below
-				if first, repeated := rows[t.id(object)]; repeated {
-					at = first
-				}
-				rows[t.id(object)] = at
-			}
-			if objects = append(objects, writer.Object{Table: table, Row: at}); at == len(distinct) {
-				distinct = append(distinct, object)
-			}
-		}
-		cells[i].Objects = objects[start:]
 	}
-	if len(distinct) > 0 && (sel.Nested == 0 || r.Spend(0, len(distinct)*sel.Nested*nestedMemory) == nil) {
-		(&place[T]{Request: r, of: t, sel: sel, objects: distinct}).fill(ctx, table)
+	cells.Table = &writer.Table{Selection: sel, Columns: make([]writer.Column, len(sel.Fields))}
+	if t.partial != nil && sel.Nested > 0 && from.count > 1 { // only then could a repeat multiply the work below
+		objects, cells.Objects = t.distinct(objects, cells.Table)
+	}
+	if count > 0 && (sel.Nested == 0 || r.Spend(0, len(objects)*sel.Nested*nestedMemory) == nil) {
+		(&place[T]{Request: r, of: t, sel: sel, objects: objects}).fill(ctx, cells.Table)
 	}
 	return cells
+}
+
+// distinct drops the repeats, and returns the row that each of the objects has then.
+func (t *partial[T]) distinct(objects []T, table *writer.Table) (kept []T, placed []writer.Object) {
+	rows := map[string]int{}
+	kept, placed = objects[:0], make([]writer.Object, len(objects))
+	for i, object := range objects {
+		row, repeated := rows[t.id(object)]
+		if !repeated {
+			row, kept = len(kept), append(kept, object)
+			rows[t.id(object)] = row
+		}
+		placed[i] = writer.Object{Table: table, Row: row}
+	}
+	return kept, placed
 }
 
 // fill loads the fields side by side, and beside them the parts that the objects lack.
@@ -141,6 +161,13 @@ func (p *place[T]) complete(ctx context.Context) {
 
 // lacks says why the i-th object has no value for a field that it should hold. Absent is not null.
 func (p *place[T]) lacks(i int, f *plan.Field) error {
+	if p.errs == nil && p.flaws == nil { // this much is inlined
+		return nil
+	}
+	return p.faultOf(i, f)
+}
+
+func (p *place[T]) faultOf(i int, f *plan.Field) error {
 	switch {
 	case p.errs != nil && f.Row.Needs&^p.of.has(p.whole[i]) != 0:
 		return p.errs[i]
@@ -152,14 +179,14 @@ func (p *place[T]) lacks(i int, f *plan.Field) error {
 
 // loadRoots loads the selection on those of a root field's values that are of this type, and places them.
 func (t *objectType[T]) loadRoots(ctx context.Context, r *Request, sel *plan.Selection, values []any, placed []writer.Object) {
-	var lists []batch.Result[[]T]
 	var places []int
 	for i, value := range values {
-		if object, ok := value.(T); ok {
-			lists, places = append(lists, batch.Result[[]T]{Value: []T{object}}), append(places, i)
+		if _, ok := value.(T); ok {
+			places = append(places, i)
 		}
 	}
-	for k, cell := range t.cells(ctx, r, sel, lists) {
-		placed[places[k]] = cell.Objects[0]
+	cells := t.cells(ctx, r, sel, lists[T]{len(places), func(int) (int, error) { return 1, nil }, func(k, _ int) T { return values[places[k]].(T) }})
+	for k := 0; k < len(places) && cells != nil; k++ {
+		placed[places[k]] = cells.At(k)
 	}
 }

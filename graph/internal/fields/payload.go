@@ -49,7 +49,7 @@ func loadWrittenEdge(ctx context.Context, l *batch.Loaders, f *plan.Field, paylo
 			window, placed.Err = l.PlaceMember(ctx, p.Membership)
 		}
 		if placed.Err == nil {
-			placed.Value = edgesOf(window)[0]
+			placed.Value = edgeAt(window, 0)
 		}
 		return placed
 	})

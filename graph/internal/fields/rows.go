@@ -52,54 +52,65 @@ func attribute[T any, V writer.Leaf](name string, get func(T) V) row[T] {
 	}}
 }
 
-// many is a list of objects that the object holds.
-func many[T, C any](name string, of *objectType[C], get func(T) []C) row[T] {
+// indexed is a list of objects that are made of what the object holds. A negative length is null.
+func indexed[T, C any](name string, of *objectType[C], length func(T) int, item func(T, int) C) row[T] {
 	return row[T]{declaration{name: name, gives: "[" + of.name + "]", reads: name}, func(ctx context.Context, f *plan.Field, p *place[T]) writer.Column {
 		p.complete(ctx)
-		lists := make([]batch.Result[[]C], len(p.whole))
-		for i, object := range p.whole {
-			if lists[i].Err = p.lacks(i, f); lists[i].Err == nil {
-				lists[i].Value = get(object)
-			}
-		}
-		return of.cells(ctx, p.Request, f.Of, lists)
+		return of.cells(ctx, p.Request, f.Of, lists[C]{len(p.whole),
+			func(list int) (int, error) { return length(p.whole[list]), p.lacks(list, f) },
+			func(list, i int) C { return item(p.whole[list], i) }})
 	}}
+}
+
+// many is a list of objects that the object holds.
+func many[T, C any](name string, of *objectType[C], get func(T) []C) row[T] {
+	return indexed(name, of, func(object T) int { return lengthOf(get(object)) }, func(object T, i int) C { return get(object)[i] })
 }
 
 // one is an object that the object holds. The zero C is null.
 func one[T any, C comparable](name string, of *objectType[C], get func(T) C) row[T] {
-	r := many(name, of, func(object T) []C { return listOf(get(object)) })
+	r := indexed(name, of, func(object T) int { return presence(get(object)) }, func(object T, _ int) C { return get(object) })
 	r.gives = of.name
 	return r
 }
 
-func listOf[C comparable](object C) []C {
+func lengthOf[C any](list []C) int {
+	if list == nil {
+		return -1
+	}
+	return len(list)
+}
+
+// presence is the length of the list that stands for one object.
+func presence[C comparable](object C) int {
 	var null C
 	if object == null {
-		return nil
+		return -1
 	}
-	return []C{object}
+	return 1
 }
 
 // loader loads a field for all the objects at one place in the query. They may be partial records.
 type loader[T, V any] func(ctx context.Context, l *batch.Loaders, f *plan.Field, objects []T) []batch.Result[V]
 
+// loaded is a field whose values are loaded, each with that length and those items.
+func loaded[T, V, C any](d declaration, of *objectType[C], load loader[T, V], length func(V) int, item func(V, int) C) row[T] {
+	return row[T]{d, func(ctx context.Context, f *plan.Field, p *place[T]) writer.Column {
+		results := load(ctx, p.Loaders, f, p.objects)
+		return of.cells(ctx, p.Request, f.Of, lists[C]{len(results),
+			func(list int) (int, error) { return length(results[list].Value), results[list].Err },
+			func(list, i int) C { return item(results[list].Value, i) }})
+	}}
+}
+
 // loadMany is a list of objects that is loaded.
 func loadMany[T, C any](name string, of *objectType[C], load loader[T, []C]) row[T] {
-	return row[T]{declaration{name: name, gives: "[" + of.name + "]"}, func(ctx context.Context, f *plan.Field, p *place[T]) writer.Column {
-		return of.cells(ctx, p.Request, f.Of, load(ctx, p.Loaders, f, p.objects))
-	}}
+	return loaded(declaration{name: name, gives: "[" + of.name + "]"}, of, load, lengthOf, func(list []C, i int) C { return list[i] })
 }
 
 // loadOne is an object that is loaded. The zero C is null.
 func loadOne[T any, C comparable](name string, of *objectType[C], load loader[T, C]) row[T] {
-	r := loadMany(name, of, func(ctx context.Context, l *batch.Loaders, f *plan.Field, objects []T) []batch.Result[[]C] {
-		return batch.Map(load(ctx, l, f, objects), func(r batch.Result[C]) batch.Result[[]C] {
-			return batch.Result[[]C]{Value: listOf(r.Value), Err: r.Err}
-		})
-	})
-	r.gives = of.name
-	return r
+	return loaded(declaration{name: name, gives: of.name}, of, load, presence, func(object C, _ int) C { return object })
 }
 
 // perTeam is a list that Datadog gives for one team at a time, and that is nil only for an unknown team.

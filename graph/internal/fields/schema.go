@@ -121,7 +121,7 @@ func (t *objectType[T]) declarations() (list []declaration, err error) {
 }
 
 // Load loads all that a root field selects of what its resolver returned: an object, or a list of them.
-func (s *Schema) Load(ctx context.Context, r *Request, f *plan.Field, value any) writer.Cell {
+func (s *Schema) Load(ctx context.Context, r *Request, f *plan.Field, value any) (*writer.Cells, error) {
 	values := []any{value}
 	if list := reflect.ValueOf(value); f.Type.Elem != nil {
 		values = make([]any, list.Len())
@@ -138,8 +138,8 @@ func (s *Schema) Load(ctx context.Context, r *Request, f *plan.Field, value any)
 	fanout.Each(len(f.Variants), func(i int) { s.types[f.Variants[i].Type].loadRoots(ctx, r, f.Variants[i], values, placed) })
 	for i, value := range values {
 		if value != nil && placed[i].Table == nil {
-			return writer.Cell{Err: fmt.Errorf("the rows of %s do not take the %T that %s gave", f.Type.Name(), value, f.Name)}
+			return nil, fmt.Errorf("the rows of %s do not take the %T that %s gave", f.Type.Name(), value, f.Name)
 		}
 	}
-	return writer.Cell{Objects: placed}
+	return &writer.Cells{Spans: []writer.Span{{To: len(placed)}}, Objects: placed}, nil
 }

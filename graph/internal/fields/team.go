@@ -34,7 +34,7 @@ func teamRows(s *Schema) []row[team] {
 		attribute("linkCount", func(t team) *int32 { return t.LinkCount }),
 		attribute("createdAt", func(t team) *time.Time { return t.CreatedAt }),
 		attribute("modifiedAt", func(t team) *time.Time { return t.ModifiedAt }),
-		many("links", s.link, linksOf),
+		indexed("links", s.link, func(t team) int { return len(t.Links) }, func(t team, i int) link { return link{t.Links[i], t} }),
 		many("viewerPermissions", declarePermission(s), func(t team) []upstream.Permission { return t.Permissions }).from("Permissions"),
 		perTeam("permissionSettings", (*upstream.Session).Settings, declareSetting(s)),
 		perTeam("notificationRules", (*upstream.Session).Rules, declareRule(s)),

@@ -17,10 +17,6 @@ type link struct {
 	team team
 }
 
-func linksOf(t team) []link {
-	return batch.Map(t.Links, func(l *upstream.Link) link { return link{l, t} })
-}
-
 func declareLink(s *Schema) *objectType[link] {
 	return declare(s, "TeamLink",
 		attribute("id", func(l link) *string { return &l.ID }),

@@ -3,9 +3,11 @@ package writer
 // appendText appends s as a JSON string, escaped exactly as gqlgen escapes it.
 func appendText(b []byte, s string) []byte {
 	const hex = "0123456789ABCDEF"
-	b = append(b, '"')
+	if b = append(b, '"'); isPlain(s) {
+		return append(append(b, s...), '"')
+	}
 	start := 0
-	for i := cleanPrefix(s); i < len(s); i++ {
+	for i := range len(s) {
 		c := s[i]
 		if c >= ' ' && c != '"' && c != '\\' {
 			continue
@@ -27,16 +29,26 @@ func appendText(b []byte, s string) []byte {
 	return append(append(b, s[start:]...), '"')
 }
 
-// cleanPrefix returns a length of s that needs no escaping, testing eight bytes at a time.
-func cleanPrefix(s string) (n int) {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	for ; len(s) >= 8; s, n = s[8:], n+8 {
-		word := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
-			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-		// A subtraction borrows into a byte's high bit if the byte is a control character, " or \.
-		if ((word-ones*' ')|((word^(ones*'"'))-ones)|((word^(ones*'\\'))-ones))&^word&highs != 0 {
-			break
-		}
+// isPlain reports whether s has eight bytes or more, and none that needs escaping. It tests eight at a time.
+func isPlain(s string) bool {
+	if len(s) < 8 {
+		return false
 	}
-	return n
+	found := specials(wordOf(s[len(s)-8:]))
+	for ; len(s) > 8; s = s[8:] {
+		found |= specials(wordOf(s))
+	}
+	return found == 0
+}
+
+func wordOf(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
+
+// specials is not 0 if one of the bytes is a control character, " or \. Then a subtraction borrows into its high bit.
+func specials(word uint64) uint64 {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	return ((word - ones*' ') | ((word ^ (ones * '"')) - ones) | ((word ^ (ones * '\\')) - ones)) &^ word & highs
 }

@@ -54,9 +54,9 @@ type Writer struct {
 }
 
 // Measure finds the size of a value, and charges it to spend as it goes. It keeps only a small value.
-func (w *Writer) Measure(f *plan.Field, value Cell, spend func(bytes int) error) error {
+func (w *Writer) Measure(f *plan.Field, value *Cells, spend func(bytes int) error) error {
 	*w = Writer{Bytes: w.Bytes[:0], spend: spend}
-	w.field(f, Cells{value}, 0)
+	w.field(f, value, 0)
 	if w.charge(); cap(w.Bytes) > 2*small { // one long text must not hold its memory for good
 		w.Bytes, w.large = nil, true
 	}
@@ -65,14 +65,14 @@ func (w *Writer) Measure(f *plan.Field, value Cell, spend func(bytes int) error)
 }
 
 // AppendTo appends the value that was measured, which it writes again if it was not kept.
-func (w *Writer) AppendTo(b []byte, f *plan.Field, value Cell) ([]byte, []Failure) {
+func (w *Writer) AppendTo(b []byte, f *plan.Field, value *Cells) ([]byte, []Failure) {
 	if !w.large {
 		failures := w.failures
 		w.failures = nil
 		return append(b, w.Bytes...), failures
 	}
 	again := Writer{Bytes: b}
-	again.field(f, Cells{value}, 0)
+	again.field(f, value, 0)
 	return again.Bytes, again.failures
 }
 
@@ -97,11 +97,7 @@ func (w *Writer) field(f *plan.Field, column Column, row int) (allowed bool) {
 	var err error
 	switch column := column.(type) {
 	case Leaves[*string]:
-		var text *string // by far the most values are these, so they are spared a call
-		if text, err = column(row); err == nil && text != nil {
-			w.Bytes = appendText(w.Bytes, *text)
-			return true
-		}
+		written, err = leaf(w, column, row, func(b []byte, v *string) []byte { return appendText(b, *v) })
 	case Leaves[*int32]:
 		written, err = leaf(w, column, row, func(b []byte, v *int32) []byte { return strconv.AppendInt(b, int64(*v), 10) })
 	case Leaves[*bool]:
@@ -110,9 +106,9 @@ func (w *Writer) field(f *plan.Field, column Column, row int) (allowed bool) {
 		written, err = leaf(w, column, row, func(b []byte, v *time.Time) []byte { return model.AppendDateTime(b, *v) })
 	case Leaves[[]string]:
 		written, err = leaf(w, column, row, appendTexts)
-	case Cells:
-		err = column[row].Err
-		written = err == nil && w.objects(f.Type, column[row].Objects)
+	case *Cells:
+		err = column.Err(row)
+		written = err == nil && w.objects(f.Type, column, column.Spans[row])
 	}
 	if !written {
 		if err == nil && f.Type.NonNull && w.ErrorCount == failures && w.err == nil {
@@ -138,17 +134,17 @@ func leaf[V Leaf](w *Writer, column Leaves[V], row int, appendTo func([]byte, V)
 }
 
 // objects returns false if the value must be null.
-func (w *Writer) objects(t *ast.Type, list []Object) (written bool) {
-	if list == nil || t.Elem == nil {
-		return list != nil && w.object(list[0])
+func (w *Writer) objects(t *ast.Type, cells *Cells, span Span) (written bool) {
+	if span.From < 0 || t.Elem == nil {
+		return span.From >= 0 && w.object(cells.At(span.From))
 	}
 	w.Bytes, written = append(w.Bytes, '['), true
-	for i := 0; i < len(list) && w.err == nil; i++ {
+	for i := 0; i < span.To-span.From && w.err == nil; i++ {
 		if i > 0 {
 			w.Bytes = append(w.Bytes, ',')
 		}
 		start, failures := w.position(), w.ErrorCount
-		if !w.object(list[i]) {
+		if !w.object(cells.At(span.From + i)) {
 			w.nullFrom(start)
 			written = written && !t.Elem.NonNull
 		}
@@ -168,14 +164,20 @@ func (w *Writer) object(o Object) (written bool) {
 	if o.Table == nil || w.err != nil {
 		return false
 	}
-	sel := o.Table.Selection
+	sel, columns := o.Table.Selection, o.Table.Columns
 	w.Bytes, written = append(w.Bytes, '{'), true
 	for i := range sel.Fields {
 		f := &sel.Fields[i]
 		w.Bytes = append(w.Bytes, f.Lead...)
+		if texts, ok := columns[i].(Leaves[*string]); ok { // by far the most values are these, so they are spared two calls
+			if text, err := texts(o.Row); err == nil && text != nil {
+				w.Bytes = appendText(w.Bytes, *text)
+				continue
+			}
+		}
 		if f.Row == nil {
 			w.Bytes = appendText(w.Bytes, sel.Type)
-		} else if !w.field(f, o.Table.Columns[i], o.Row) {
+		} else if !w.field(f, columns[i], o.Row) {
 			written = false
 		}
 	}
