@@ -41,7 +41,7 @@ func newTeamIncludes(doc *jsonapi.Document) (*teamIncludes, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := &teamIncludes{links: links, linksOfTeam: map[string][]*Link{}}
+	in := &teamIncludes{links: links, linksOfTeam: make(map[string][]*Link, min(len(links), PageSize))}
 	for _, link := range links {
 		in.linksOfTeam[link.TeamID] = append(in.linksOfTeam[link.TeamID], link)
 	}

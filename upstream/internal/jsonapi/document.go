@@ -160,9 +160,12 @@ func List[T any](doc *Document, decode Decoder[T]) ([]T, error) {
 
 // Included decodes the included records of one type, by id.
 func Included[T any](doc *Document, kind string, decode Decoder[T]) (map[string]T, error) {
-	index := map[string]T{}
+	var index map[string]T
 	for i := range doc.included {
 		if r := &doc.included[i]; string(r.kind) == kind {
+			if index == nil {
+				index = make(map[string]T, len(doc.included)-i)
+			}
 			var err error
 			if index[r.ID], err = decode(r); err != nil {
 				return nil, err

@@ -47,7 +47,7 @@ type Client struct {
 	flights   flights
 	replicas  *replica.Link
 	transport *transport.Client
-	hashSeed  maphash.Seed
+	decoded   decoded
 	// life is the context of refreshes, which end with Close.
 	life context.Context
 	end  context.CancelFunc
@@ -77,7 +77,7 @@ func NewClient(opts ClientOptions) (*Client, error) {
 			BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,
 			MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Replicas: link, Now: clock.now,
 		}),
-		hashSeed: maphash.MakeSeed(),
+		decoded: decoded{seed: maphash.MakeSeed()},
 	}, nil
 }
 

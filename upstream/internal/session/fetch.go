@@ -3,7 +3,6 @@ package session
 import (
 	"context"
 	"fmt"
-	"hash/maphash"
 	"net/http"
 	"time"
 
@@ -100,41 +99,39 @@ func (f *fetch) adopt(held *replica.Answer) *entry {
 	if held == nil {
 		return nil
 	}
-	var value any
-	if held.Status != http.StatusNotFound {
-		var err error
-		if value, err = f.decode(held.Body); err != nil {
-			return nil
-		}
+	if held.Status == http.StatusNotFound {
+		return f.keep(&entry{}, held.Status, held.ReadAt)
 	}
-	return f.keep(value, held.Status, held.Body, held.ReadAt)
+	e, err := f.client.decoded.entryOf(f.key.cacheKey, held.Body, f.decode)
+	if err != nil {
+		return nil
+	}
+	return f.keep(e, held.Status, held.ReadAt)
 }
 
 func (f *fetch) call(ctx context.Context) (result, []byte) {
-	var value any
+	var e *entry
 	res, err := f.client.transport.Do(ctx, transport.Exchange{
 		Request: f.request, Credential: f.cred, Limits: &f.account.limits, Claim: f.claim, HasFallback: f.fallback() != nil,
 		Accept: func(body []byte) (err error) {
-			value, err = f.decode(body)
+			e, err = f.client.decoded.entryOf(f.key.cacheKey, body, f.decode)
 			return err
 		},
 	})
 	switch {
 	case err == nil:
-		return result{entry: f.keep(value, res.Status, res.Body, res.Sent)}, res.Body
+		return result{entry: f.keep(e, res.Status, res.Sent)}, res.Body
 	case err.Kind == transport.NotFound:
-		return result{entry: f.keep(nil, res.Status, nil, res.Sent)}, nil
+		return result{entry: f.keep(&entry{}, res.Status, res.Sent)}, nil
 	case err.Kind == transport.Unauthenticated || err.Kind == transport.Forbidden:
 		f.account.deny(f.request.Permission)
 	}
 	return result{err: err, declined: err.Passing() && f.demand.Background || err.Kind == transport.RateLimited && err.Status == 0}, nil
 }
 
-func (f *fetch) keep(value any, status int, body []byte, readAt time.Time) *entry {
-	e := &entry{
-		value: value, status: status, size: len(body), hash: maphash.Bytes(f.client.hashSeed, body),
-		readAt: readAt, generation: f.key.generation,
-	}
+// keep dates a new entry, and caches it.
+func (f *fetch) keep(e *entry, status int, readAt time.Time) *entry {
+	e.status, e.readAt, e.generation = status, readAt, f.key.generation
 	if f.client.cache.put(f.key.cacheKey, e, f.demand.Background) {
 		f.account.revise()
 	}

@@ -69,7 +69,7 @@ func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request) (re
 	res.Status = answer.StatusCode
 	res.budget = pace.ReportOf(answer.StatusCode, answer.Header)
 
-	res.Body, err = io.ReadAll(io.LimitReader(answer.Body, c.opts.MaxBodyBytes+1))
+	res.Body, err = c.readAll(io.LimitReader(answer.Body, c.opts.MaxBodyBytes+1))
 	switch {
 	case res.Status >= http.StatusMultipleChoices:
 		return res, r.statusError(cred, res)
@@ -83,4 +83,17 @@ func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request) (re
 		res.Body = r.Trim(res.Body)
 	}
 	return res, nil
+}
+
+// readAll reads into a buffer that has grown already, as a compressed answer does not say how long it is.
+func (c *Client) readAll(body io.Reader) ([]byte, error) {
+	const largest = 1 << 20 // one huge answer must not hold its memory for good
+	buffer := c.buffers.Get().(*bytes.Buffer)
+	_, err := buffer.ReadFrom(body)
+	if buffer.Cap() > largest {
+		return buffer.Bytes(), err
+	}
+	defer c.buffers.Put(buffer)
+	defer buffer.Reset()
+	return bytes.Clone(buffer.Bytes()), err
 }

@@ -4,8 +4,10 @@
 package transport
 
 import (
+	"bytes"
 	"context"
 	"net/http"
+	"sync"
 	"time"
 
 	"teamgraph/upstream/internal/breaker"
@@ -112,14 +114,18 @@ type Exchange struct {
 
 // Client holds the connections and slots of all credentials. It is safe for concurrent use.
 type Client struct {
-	opts  Options
-	http  *http.Client
-	queue *pace.Queue
+	opts    Options
+	http    *http.Client
+	queue   *pace.Queue
+	buffers sync.Pool
 }
 
 // New returns a Client. It makes no call.
 func New(opts Options) *Client {
-	return &Client{opts: opts, http: newHTTPClient(opts.Concurrency), queue: pace.NewQueue(opts.Concurrency, opts.RateReserve)}
+	return &Client{
+		opts: opts, http: newHTTPClient(opts.Concurrency), queue: pace.NewQueue(opts.Concurrency, opts.RateReserve),
+		buffers: sync.Pool{New: func() any { return new(bytes.Buffer) }},
+	}
 }
 
 // Queue returns the queue in which calls wait for a slot and for budget.
