@@ -16,6 +16,7 @@ import (
 	"teamgraph/internal/auth"
 	"teamgraph/internal/memory"
 	"teamgraph/internal/playground"
+	"teamgraph/internal/recent"
 	"teamgraph/internal/telemetry"
 	"teamgraph/upstream"
 )
@@ -52,7 +53,7 @@ type Handler struct {
 	Options
 	playground, metrics http.Handler
 	responses           *responses
-	recent              recent
+	recent              recent.Traces
 	flights             flights
 	persisted           *persisted
 	documents           atomic.Pointer[documents]

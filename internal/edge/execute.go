@@ -30,10 +30,7 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 	if opts.Fresh {
 		x.responses.drop(key.requestKey) // it may rest on other entries than those about to be refreshed
 	}
-	if kept := x.responses.get(key); kept != nil && ordinary {
-		x.fromCache = true
-		x.Metrics.Looked("response")
-		x.send(kept)
+	if ordinary && x.sendKept(key) {
 		return nil
 	}
 
@@ -47,7 +44,7 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 		graph.Request{Session: session, Caller: x.caller.Name, NoWrites: x.caller.NoWrites, QueryOnly: key.get}}
 	defer func() { x.calls = session.Report().Misses }()
 
-	if ordinary && x.recent.again(key.requestKey) && !bytes.Contains(buffer.Bytes(), []byte("mutation")) {
+	if ordinary && x.recent.Again(key.hash()) && !bytes.Contains(buffer.Bytes(), []byte("mutation")) {
 		request := bytes.Clone(buffer.Bytes())
 		r, led, leave := x.flights.share(ctx, key, func(ctx context.Context) *response {
 			hold := j.Memory.Hold()
@@ -72,6 +69,15 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 	x.send(r)
 	*buffer = *bytes.NewBuffer(r.body) // it may have grown
 	return nil
+}
+
+func (x *exchange) sendKept(key flightKey) bool {
+	kept := x.responses.get(key)
+	if x.fromCache = kept != nil; x.fromCache {
+		x.Metrics.Looked("response")
+		x.send(kept)
+	}
+	return x.fromCache
 }
 
 // reserveRequest charges for a request before it is decoded and parsed, which takes many times its size.

@@ -4,7 +4,6 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
-	"sync/atomic"
 	"time"
 
 	"github.com/maypok86/otter/v2"
@@ -19,13 +18,8 @@ type requestKey struct {
 	request [sha256.Size]byte
 }
 
-// recent holds a trace of recent requests. Only one that comes again is shared
-// and kept, so that one-off queries cost no copy and push nothing out.
-type recent [4096]atomic.Uint64
-
-func (r *recent) again(key requestKey) bool {
-	trace := binary.LittleEndian.Uint64(key.request[:]) ^ binary.LittleEndian.Uint64(key.who[:])
-	return r[trace%uint64(len(r))].Swap(trace) == trace
+func (k requestKey) hash() uint64 {
+	return binary.LittleEndian.Uint64(k.request[:]) ^ binary.LittleEndian.Uint64(k.who[:])
 }
 
 // responses keeps whole answers to repeated requests. A nil one keeps nothing.

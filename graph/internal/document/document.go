@@ -1,8 +1,9 @@
-// Package document parses and validates queries, within limits, and remembers the results.
+// Package document parses and validates queries, within limits, and remembers those that come again.
 package document
 
 import (
 	"errors"
+	"hash/maphash"
 	"math"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/internal/recent"
 )
 
 const (
@@ -43,11 +45,13 @@ type Parser struct {
 	limits Limits
 	rules  []rule
 	cache  *otter.Cache[string, *Document]
+	seed   maphash.Seed
+	recent recent.Traces
 }
 
 // NewParser returns a Parser for queries against the schema.
 func NewParser(schema *ast.Schema, limits Limits) *Parser {
-	return &Parser{schema: schema, limits: limits, rules: specifiedRules(), cache: otter.Must(&otter.Options[string, *Document]{
+	return &Parser{schema: schema, limits: limits, rules: specifiedRules(), seed: maphash.MakeSeed(), cache: otter.Must(&otter.Options[string, *Document]{
 		MaximumWeight: cacheBytes,
 		Weigher:       func(_ string, d *Document) uint32 { return uint32(min(d.bytes, math.MaxInt32)) },
 	})}
@@ -85,7 +89,9 @@ func (p *Parser) Parse(text string) (*Document, gqlerror.List) {
 	for _, fragment := range tree.Fragments {
 		settle(fragment.SelectionSet)
 	}
-	p.cache.Set(text, doc)
+	if p.recent.Again(maphash.String(p.seed, text)) {
+		p.cache.Set(text, doc)
+	}
 	return doc, nil
 }
 
