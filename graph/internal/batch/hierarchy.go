@@ -88,7 +88,7 @@ func windowByName(ctx context.Context, name string, teams []*upstream.Team, page
 }
 
 func (l *Loaders) step(ctx context.Context, parts upstream.Parts, ids []string, towards direction, walking bool) []Result[[]*upstream.Team] {
-	return l.named(ctx, parts, nil, l.family().load(ctx, Map(ids, func(id string) familyKey { return familyKey{towards(id), walking} })))
+	return l.named(ctx, parts, nil, l.family.by(l, fetchFamily).load(ctx, Map(ids, func(id string) familyKey { return familyKey{towards(id), walking} })))
 }
 
 // walk returns the teams that can be reached from each team, each once: the nearest first, and then

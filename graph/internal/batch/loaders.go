@@ -14,14 +14,14 @@ type Loaders struct {
 	// includes are asked for in every list of teams, so that all places in the query share their calls.
 	includes upstream.Parts
 
-	teams       func() *loader[teamKey, *upstream.Team]
-	users       func() *loader[userKey, *upstream.User]
-	family      func() *loader[familyKey, []*upstream.Team]
-	external    func() *loader[string, []*upstream.Connection]
-	memberships func() *loader[string, []*upstream.Membership]
-	teamLists   func() *loader[teamListKey, *paging.List[*upstream.Membership]]
-	services    func() *loader[string, []*upstream.Service]
-	monitors    func() *loader[string, []*upstream.Monitor]
+	teams       lazy[teamKey, *upstream.Team]
+	users       lazy[userKey, *upstream.User]
+	family      lazy[familyKey, []*upstream.Team]
+	external    lazy[string, []*upstream.Connection]
+	memberships lazy[string, []*upstream.Membership]
+	teamLists   lazy[teamListKey, *paging.List[*upstream.Membership]]
+	services    lazy[string, []*upstream.Service]
+	monitors    lazy[string, []*upstream.Monitor]
 	members     Endpoint[memberKey, *MembershipWindow]
 	rosters     Endpoint[rosterKey, []*upstream.Membership]
 	// single holds a loader for each Endpoint that has been used.
@@ -35,24 +35,30 @@ type Loaders struct {
 // New returns the loaders for one operation. Each is made when it is first used.
 // No more than the parts given may be asked of any team.
 func New(s *upstream.Session, parts upstream.Parts) *Loaders {
-	s = s.Needing(parts)
-	l := &Loaders{session: s, includes: parts & upstream.TeamIncludes}
-	l.teams, l.users = batched(s, l.fetchTeams), batched(s, l.fetchUsers)
-	l.family, l.external = batched(s, fetchFamily), batched(s, fetchExternal)
-	l.memberships = batched(s, l.fetchMemberships)
-	l.teamLists = sync.OnceValue(func() *loader[teamListKey, *paging.List[*upstream.Membership]] {
-		return newLoader(s, 0, l.sortTeamLists)
-	})
+	l := &Loaders{session: s.Needing(parts), includes: parts & upstream.TeamIncludes}
 	l.members.Get, l.rosters.Get = memberWindow, roster
-	l.services, l.monitors = batched(s, services().fetch), batched(s, monitors().fetch)
 	return l
 }
 
-func batched[K comparable, V any](s *upstream.Session, fetch func(context.Context, source, *tally, []*entry[K, V])) func() *loader[K, V] {
-	return sync.OnceValue(func() *loader[K, V] {
+// lazy is a loader that costs nothing until it is used.
+type lazy[K comparable, V any] struct {
+	once   sync.Once
+	loader *loader[K, V]
+}
+
+// by returns the loader, whose keys wait for others and are then fetched together.
+func (z *lazy[K, V]) by(l *Loaders, fetch func(context.Context, source, *tally, []*entry[K, V])) *loader[K, V] {
+	z.once.Do(func() {
 		asked := &tally{}
-		return newLoader(s, window, func(ctx context.Context, from source, entries []*entry[K, V]) { fetch(ctx, from, asked, entries) })
+		z.loader = newLoader(l.session, window, func(ctx context.Context, from source, entries []*entry[K, V]) { fetch(ctx, from, asked, entries) })
 	})
+	return z.loader
+}
+
+// atOnce returns the loader, whose keys wait for no others.
+func (z *lazy[K, V]) atOnce(l *Loaders, fetch fetcher[K, V]) *loader[K, V] {
+	z.once.Do(func() { z.loader = newLoader(l.session, 0, fetch) })
+	return z.loader
 }
 
 // Endpoint is something that Datadog gives for one key at a time.

@@ -40,13 +40,13 @@ func ownedKey(id, name string) paging.Key {
 
 // Services returns a window on each team's services, by name.
 func (l *Loaders) Services(ctx context.Context, page paging.Args, teams []*upstream.Team) []Result[*paging.Window[*upstream.Service]] {
-	return services().windows(ctx, "services", page, teams, l.services().load(ctx, Map(teams, teamHandle)))
+	return services().windows(ctx, "services", page, teams, l.services.by(l, services().fetch).load(ctx, Map(teams, teamHandle)))
 }
 
 // Monitors returns a window on each team's monitors, by name: on those in one of the states, if any is given.
 func (l *Loaders) Monitors(ctx context.Context, page paging.Args, states []string, teams []*upstream.Team) []Result[*paging.Window[*upstream.Monitor]] {
 	states = slices.Compact(slices.Sorted(slices.Values(states)))
-	lists := l.monitors().load(ctx, Map(teams, teamHandle))
+	lists := l.monitors.by(l, monitors().fetch).load(ctx, Map(teams, teamHandle))
 	for i := 0; i < len(lists) && len(states) > 0; i++ {
 		lists[i].Value = slices.DeleteFunc(slices.Clone(lists[i].Value), func(m *upstream.Monitor) bool { return !slices.Contains(states, MonitorState(m)) })
 	}

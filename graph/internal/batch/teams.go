@@ -29,7 +29,7 @@ type TeamRef struct{ ID, Handle *string }
 
 // FindTeams looks teams up, each with a name at least, or nil if there is none. The parts are those wanted later.
 func (l *Loaders) FindTeams(ctx context.Context, parts upstream.Parts, refs ...TeamRef) []Result[*upstream.Team] {
-	return l.teams().load(ctx, Map(refs, func(ref TeamRef) teamKey {
+	return l.teams.by(l, l.fetchTeams).load(ctx, Map(refs, func(ref TeamRef) teamKey {
 		key := teamKey{need: upstream.TeamName, later: parts}
 		if ref.ID != nil {
 			key.id = ParseID(*ref.ID)
@@ -77,7 +77,7 @@ func (l *Loaders) CompleteTeams(ctx context.Context, parts upstream.Parts, teams
 }
 
 func (l *Loaders) amend(ctx context.Context, teams []*upstream.Team, need, later upstream.Parts, members map[string]string) []Result[*upstream.Team] {
-	results := l.teams().loadFor(ctx, teams, func(t *upstream.Team) (teamKey, bool) {
+	results := l.teams.by(l, l.fetchTeams).loadFor(ctx, teams, func(t *upstream.Team) (teamKey, bool) {
 		if t == nil || need&^t.Has == 0 {
 			return teamKey{}, false
 		}

@@ -27,7 +27,7 @@ func (l *Loaders) UserTeams(ctx context.Context, page paging.Args, parts upstrea
 	keys := Map(users, func(u *upstream.User) teamListKey {
 		return teamListKey{u.ID, ValueOf(u.Email), parts, countOnly && !page.HasCursor()}
 	})
-	return Map(l.teamLists().load(ctx, keys), func(list Result[*paging.List[*upstream.Membership]]) (window Result[*MembershipWindow]) {
+	return Map(l.teamLists.atOnce(l, l.sortTeamLists).load(ctx, keys), func(list Result[*paging.List[*upstream.Membership]]) (window Result[*MembershipWindow]) {
 		if window.Err = list.Err; list.Value != nil {
 			window.Value, window.Err = list.Value.Window(ctx, page)
 		}
@@ -40,7 +40,7 @@ func (l *Loaders) sortTeamLists(ctx context.Context, from source, entries []*tea
 	if from.cacheOnly {
 		return
 	}
-	memberships := l.memberships().load(ctx, Map(entries, func(e *teamListEntry) string { return e.key.userID }))
+	memberships := l.memberships.by(l, l.fetchMemberships).load(ctx, Map(entries, func(e *teamListEntry) string { return e.key.userID }))
 	unsorted, parts := make([]Result[[]*upstream.Team], len(entries)), upstream.Parts(0)
 	emails, searches := map[string]string{}, 0
 	for i, e := range entries {

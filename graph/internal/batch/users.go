@@ -29,7 +29,7 @@ func (l *Loaders) FindUsers(ctx context.Context, refs ...UserRef) []Result[*upst
 			keys[i].email = strings.ToLower(keys[i].email)
 		}
 	}
-	results := l.users().load(ctx, keys)
+	results := l.users.by(l, l.fetchUsers).load(ctx, keys)
 	for i := range results {
 		results[i].Err = cmp.Or(errs[i], results[i].Err)
 	}
@@ -38,7 +38,7 @@ func (l *Loaders) FindUsers(ctx context.Context, refs ...UserRef) []Result[*upst
 
 // CompleteUsers replaces the users that lack some of the parts. One that Datadog knows no more of stays as it is.
 func (l *Loaders) CompleteUsers(ctx context.Context, parts upstream.Parts, users []*upstream.User) []Result[*upstream.User] {
-	results := l.users().loadFor(ctx, users, func(u *upstream.User) (userKey, bool) { return userKey{id: u.ID}, parts&^u.Has != 0 })
+	results := l.users.by(l, l.fetchUsers).loadFor(ctx, users, func(u *upstream.User) (userKey, bool) { return userKey{id: u.ID}, parts&^u.Has != 0 })
 	for i := range results {
 		results[i].Value = cmp.Or(results[i].Value, users[i])
 	}

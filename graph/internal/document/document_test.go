@@ -21,6 +21,7 @@ func TestTheCacheLetsGoOfWhatAQueryWasCutFrom(t *testing.T) {
 	p := newParser()
 	url := "{a}" + strings.Repeat("&", 60_000)
 	held := weak.Make(unsafe.StringData(url))
+	once, _ := p.Parse("{a}")
 	first, errs := p.Parse(url[:3])
 	if errs != nil {
 		t.Fatal(errs)
@@ -29,8 +30,8 @@ func TestTheCacheLetsGoOfWhatAQueryWasCutFrom(t *testing.T) {
 	if held.Value() != nil {
 		t.Error("the URL is still alive")
 	}
-	if again, _ := p.Parse("{a}"); again != first {
-		t.Error("the query was not cached")
+	if again, _ := p.Parse("{a}"); again != first || once == first {
+		t.Error("the query must be cached when it comes the second time")
 	}
 }
 

@@ -35,8 +35,8 @@ func isPlain(s string) bool {
 		return false
 	}
 	found := specials(wordOf(s[len(s)-8:]))
-	for ; len(s) > 8; s = s[8:] {
-		found |= specials(wordOf(s))
+	for i := 8; i < len(s); i += 8 {
+		found |= specials(wordOf(s[i-8 : i]))
 	}
 	return found == 0
 }

@@ -165,23 +165,26 @@ func (w *Writer) object(o Object) (written bool) {
 		return false
 	}
 	sel, columns := o.Table.Selection, o.Table.Columns
-	w.Bytes, written = append(w.Bytes, '{'), true
+	b, written := append(w.Bytes, '{'), true //nolint:gocritic // b is given back to w before anything else writes
 	for i := range sel.Fields {
 		f := &sel.Fields[i]
-		w.Bytes = append(w.Bytes, f.Lead...)
-		if texts, ok := columns[i].(Leaves[*string]); ok { // by far the most values are these, so they are spared two calls
-			if text, err := texts(o.Row); err == nil && text != nil {
-				w.Bytes = appendText(w.Bytes, *text)
+		b = append(b, f.Lead...)
+		// By far the most values are texts that are there, so they are spared the general way.
+		if column, ok := columns[i].(Leaves[*string]); ok {
+			if text, err := column(o.Row); err == nil && text != nil {
+				b = appendText(b, *text)
 				continue
 			}
 		}
 		if f.Row == nil {
-			w.Bytes = appendText(w.Bytes, sel.Type)
-		} else if !w.field(f, columns[i], o.Row) {
-			written = false
+			b = appendText(b, sel.Type)
+			continue
 		}
+		w.Bytes = b
+		written = w.field(f, columns[i], o.Row) && written
+		b = w.Bytes
 	}
-	w.Bytes = append(w.Bytes, '}')
+	w.Bytes = append(b, '}') //nolint:gocritic // as above
 	return written
 }
 
