@@ -122,8 +122,8 @@ func overload(t *testing.T, w *gt.World, start func(settings ...string) []*gt.Ga
 	})
 	calls, limited := w.Count()
 	t.Logf("%d calls, %d got a 429; %d queries answered, %d rate limited", calls, limited, answered.Load(), refused.Load())
-	if limited*100 >= calls*mostRefusedPercent || calls < limit || refused.Load() == 0 {
-		t.Errorf("want the budget used, the rest refused, and under %d%% of calls refused by Datadog", mostRefusedPercent)
+	if limited*100 >= calls || calls < limit || refused.Load() == 0 {
+		t.Error("want the budget used, the rest refused, and under 1% of calls refused by Datadog")
 	}
 }
 

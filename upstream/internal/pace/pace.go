@@ -6,7 +6,10 @@
 // is spent, or else one call goes first, and its answer tells the new budget.
 package pace
 
-import "time"
+import (
+	"cmp"
+	"time"
+)
 
 const (
 	// probePatience is how long calls that are out to learn a budget may hold up the others.
@@ -28,12 +31,20 @@ type route struct {
 	answered bool
 	inFlight int
 	lastSent time.Time
+	latency  average
 }
+
+// average is a moving average of the time that calls take.
+type average struct{ time.Duration }
+
+func (a *average) add(took time.Duration) { a.Duration = (7*cmp.Or(a.Duration, took) + took) / 8 }
 
 type bucket struct {
 	// name is empty, and limit 0, for a bucket guessed from a 429 without headers.
 	name             string
 	limit, remaining int
+	// spent counts the calls that have ended since the reset. An answer may not know yet of those that were abandoned.
+	spent            int
 	period           time.Duration
 	resetAt, probeAt time.Time
 	// refused names the callers that the bucket has failed. They are expected back before shortUntil.
@@ -77,6 +88,13 @@ func (s spending) settle(report Report, now time.Time) {
 		r.bucket.probeAt = time.Time{}
 	}
 	r.answered = r.answered || report.Status != 0
+	calls := 0
+	if report.Status != 0 || report.Lost { // a failed call may have been counted
+		calls = 1
+	}
+	if took := now.Sub(s.sent); report.Status != 0 || report.Lost && took > r.latency.Duration {
+		r.latency.add(took)
+	}
 	switch {
 	case report.Bucket != "":
 		r.bucket = r.budget.named(report.Bucket)
@@ -92,19 +110,20 @@ func (s spending) settle(report Report, now time.Time) {
 		}
 		return
 	default:
-		if report.Status != 0 || report.Lost { // a failed call may have been counted
-			r.bucket.remaining = max(r.bucket.remaining-1, 0)
-		}
+		r.bucket.remaining, r.bucket.spent = max(r.bucket.remaining-calls, 0), r.bucket.spent+calls
 		return
 	}
 
 	b, resetAt := r.bucket, now.Add(report.Reset)
 	if report.Refused() || !s.sent.Before(b.resetAt) {
-		b.remaining, b.resetAt = report.Remaining, resetAt
+		b.remaining, b.resetAt, b.spent = report.Remaining, resetAt, calls
 		return
 	}
 	// Answers come out of order, and each reset is rounded up: the least is the truest.
 	b.remaining = min(b.remaining, report.Remaining)
+	if b.spent += calls; b.limit > 0 {
+		b.remaining = min(b.remaining, max(b.limit-b.spent, 0))
+	}
 	if resetAt.Before(b.resetAt) {
 		b.resetAt = resetAt
 	}

@@ -62,3 +62,43 @@ func TestOverloadAgainstAFixedWindow(t *testing.T) {
 		}
 	}
 }
+
+// said is an answer from a bucket of 10 calls a minute.
+func said(remaining int) Report {
+	return Report{Status: http.StatusOK, Bucket: "teams", Limit: 10, Remaining: remaining, Reset: time.Minute, Period: time.Minute}
+}
+
+func TestAnAbandonedCallStaysSpentThoughDatadogHasNotSeenItYet(t *testing.T) {
+	now, r := time.Unix(1e9, 0), new(Budget).route("route")
+	r.spend(false, now).settle(said(9), now)
+	var calls []spending
+	for range 9 {
+		calls = append(calls, r.spend(false, now))
+	}
+	for _, abandoned := range calls[:4] {
+		abandoned.settle(Report{Lost: true}, now)
+	}
+	for i, answered := range calls[4:] {
+		answered.settle(said(8-i), now)
+	}
+	call := ask{route: r, op: &Operation{}}
+	if call.judge(0, now).ok {
+		t.Error("an eleventh call may go")
+	}
+	now = now.Add(time.Minute)
+	if r.spend(call.judge(0, now).probe, now).settle(said(9), now); r.bucket.remaining != 9 {
+		t.Errorf("%d calls are left after the reset", r.bucket.remaining)
+	}
+}
+
+// Those that have waited longest go first, so they would otherwise spend the new budget on calls that time out.
+func TestACallWaitsForTheResetOnlyIfItCouldThenBeAnswered(t *testing.T) {
+	const latency = 300 * time.Millisecond
+	now, r := time.Unix(1e9, 0), new(Budget).route("route")
+	r.spend(false, now.Add(-latency)).settle(said(0), now)
+	for spare, refused := range map[time.Duration]bool{latency / 2: true, 3 * latency / 2: true, 3 * latency: false} {
+		if v := (ask{route: r, op: &Operation{}, deadline: r.bucket.resetAt.Add(spare)}).judge(0, now); v.ok || v.refuse != refused {
+			t.Errorf("with %v to spare after the reset: %+v", spare, v)
+		}
+	}
+}

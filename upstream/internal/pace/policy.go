@@ -103,8 +103,9 @@ func (a ask) refills(now time.Time) int {
 	return 1 + int(a.deadline.Sub(next)/(b.period+time.Second)) // each reset is rounded up
 }
 
-func (a ask) lastsUntil(t time.Time) bool {
-	return a.deadline.IsZero() || a.deadline.Sub(t) > ShortestCall
+// lastsUntil reports whether the call could be answered after a reset, where a probe goes before it.
+func (a ask) lastsUntil(reset time.Time) bool {
+	return a.deadline.IsZero() || a.deadline.Sub(reset) > ShortestCall+2*a.route.latency.Duration
 }
 
 // refuse notes that the budget has failed the operation.

@@ -1,7 +1,6 @@
 package pace
 
 import (
-	"cmp"
 	"container/list"
 	"context"
 	"net/http"
@@ -31,8 +30,8 @@ type Ticket struct {
 type slots struct {
 	size, taken int
 	lanes       map[string]*lane
-	// latency is a moving average over all answers.
-	latency time.Duration
+	// latency is over all answers.
+	latency average
 }
 
 // lane is a route, over all credentials.
@@ -78,7 +77,7 @@ func (s *slots) nextFree(now time.Time) time.Time {
 		return now
 	}
 	if l := s.quietest(); l != nil {
-		return l.heard.Add(max(leastSilence, 3*s.latency))
+		return l.heard.Add(max(leastSilence, 3*s.latency.Duration))
 	}
 	return time.Time{}
 }
@@ -113,9 +112,8 @@ func (s *slots) release(t *Ticket, report Report, now time.Time) {
 	}
 	s.vacate(t)
 	if report.Status != 0 {
-		took := now.Sub(t.sent)
-		s.latency = cmp.Or(s.latency, took)
-		l.heard, s.latency = now, s.latency+(took-s.latency)/8
+		l.heard = now
+		s.latency.add(now.Sub(t.sent))
 	}
 	switch {
 	case report.Bucket != "" || report.Refused():

@@ -1,5 +1,0 @@
-//go:build !race
-
-package gateway_test
-
-const mostRefusedPercent = 1
