@@ -2,6 +2,7 @@ package upstream_test
 
 import (
 	"log/slog"
+	"path"
 	"strings"
 	"sync"
 	"testing"
@@ -12,6 +13,18 @@ import (
 	"teamgraph/upstream"
 )
 
+func newOneSlotClient(t *testing.T, w *gt.World) *upstream.Client {
+	t.Helper()
+	client, err := upstream.New(upstream.Options{
+		BaseURL: w.URL, Timeout: time.Minute, Concurrency: 1, MaxBodyBytes: 1 << 24, Logger: slog.New(slog.DiscardHandler), Observer: unobserved{},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(client.Close)
+	return client
+}
+
 func TestCallersTakeTurnsAndLightOperationsGoFirst(t *testing.T) {
 	// Each operation is a caller and the searches that it makes at once. A search's first letter shows in the order.
 	for want, operations := range map[string][][2]string{
@@ -21,13 +34,7 @@ func TestCallersTakeTurnsAndLightOperationsGoFirst(t *testing.T) {
 		"swww":     {{"ann", "w1 w2 w3 s1"}, {"ann", "s1"}}, // a call that the light one shares
 	} {
 		w := gt.NewWorld(t, 10)
-		client, err := upstream.New(upstream.Options{
-			BaseURL: w.URL, Timeout: time.Minute, Concurrency: 1, MaxBodyBytes: 1 << 24, Logger: slog.New(slog.DiscardHandler), Observer: unobserved{},
-		})
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(client.Close)
+		client := newOneSlotClient(t, w)
 		var all sync.WaitGroup
 		asked := map[string]bool{}
 		run := func(caller, searches string) {
@@ -58,4 +65,20 @@ func TestCallersTakeTurnsAndLightOperationsGoFirst(t *testing.T) {
 		gt.Equal(t, "order", strings.Join(order, ""), want)
 		gt.Equal(t, "waiting", client.Waiting(), 0)
 	}
+}
+
+func TestWritesTakeTurnsByCallerToo(t *testing.T) {
+	w := gt.NewWorld(t, 10)
+	client := newOneSlotClient(t, w)
+	hold := make(chan struct{})
+	w.FailWhere("/", fakedd.Fault{Hold: hold})
+	var all sync.WaitGroup
+	for i, caller := range []string{"ann", "ann", "ann", "ann", "bob"} {
+		s := client.Begin(t.Context(), upstream.Keys(gt.APIKey, gt.AppKey), upstream.SessionOptions{MaxCalls: 1, Caller: caller})
+		all.Go(func() { _ = s.DeleteTeam(t.Context(), caller) }) // there is no such team
+		gt.Eventually(t, "the write waits", func() bool { return w.CallCount() == 1 && client.Waiting() == i })
+	}
+	close(hold)
+	all.Wait()
+	gt.Equal(t, "order", gt.Map(w.Calls(), func(c fakedd.Call) string { return path.Base(c.Path) }), []string{"ann", "ann", "bob", "ann", "ann"})
 }

@@ -87,6 +87,7 @@ func TestDatadogFailureAndRecoveryAreEachLoggedOnce(t *testing.T) {
 	}{
 		"500":     {fakedd.Fault{Status: 500}, "calls to Datadog are failing: Datadog answered 500", "calls to Datadog work again"},
 		"dropped": {fakedd.Fault{Drop: true}, "calls to Datadog are failing: the call to Datadog failed: EOF", "calls to Datadog work again"},
+		"a page":  {fakedd.Fault{HTML: true}, "calls to Datadog are failing: Datadog's answer", "calls to Datadog work again"},
 		"revoked": {fakedd.Fault{Status: 403}, "Datadog refuses the shared credential: Datadog refused access", "Datadog accepts the shared credential again"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"teamgraph/upstream/internal/pace"
 	"teamgraph/upstream/internal/transport"
 )
 
@@ -21,7 +22,9 @@ func (s Session) Write(ctx context.Context, r *transport.Request, accept func(bo
 	}
 
 	began := time.Now()
-	res, err := s.client.transport.Do(ctx, transport.Exchange{Request: r, Credential: s.cred, Limits: &s.account.limits, Accept: accept})
+	// A write waits as an operation of one call, however its operation's reads have fared.
+	claim := (&pace.Operation{Caller: s.opts.Caller}).Claim()
+	res, err := s.client.transport.Do(ctx, transport.Exchange{Request: r, Credential: s.cred, Limits: &s.account.limits, Claim: claim, Accept: accept})
 	status := 0
 	if res != nil {
 		status = res.Status

@@ -40,16 +40,8 @@ func newHTTPClient(concurrency int) *http.Client {
 }
 
 // roundTrip makes one HTTP call. The response is never nil; its status is 0 if none came.
-func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request) (res *Response, failure *Error) {
-	res = &Response{Sent: c.opts.Now(), budget: pace.Report{Lost: true}}
-	defer func() {
-		call := Call{Method: r.Method, Route: r.Route, Path: r.Target, Status: res.Status, Began: res.Sent, Duration: time.Since(res.Sent)}
-		if failure != nil {
-			call.Failure = failure.message
-		}
-		c.opts.Observer.Called(ctx, call)
-	}()
-
+func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request) (*Response, *Error) {
+	res := &Response{Sent: c.opts.Now(), budget: pace.Report{Lost: true}}
 	req, err := http.NewRequestWithContext(ctx, r.Method, c.opts.BaseURL+r.Target, bytes.NewReader(r.Body))
 	if err != nil {
 		return res, r.transportError(cred, err)

@@ -30,9 +30,6 @@ type exchange struct {
 // Do sends the request, and never repeats a write that may have been applied.
 // The response is that of the last attempt, or nil.
 func (c *Client) Do(ctx context.Context, e Exchange) (*Response, *Error) {
-	if e.Claim == nil {
-		e.Claim = new(pace.Operation).Claim()
-	}
 	x := &exchange{e, c}
 	res, err := x.run(ctx)
 	if err != nil && !x.isRead() {
@@ -99,15 +96,20 @@ func (x *exchange) guarded(ctx context.Context, retry bool) (*Response, *Error) 
 		x.client.queue.Evictable(permit.ticket, cancel)
 	}
 	res, err := x.client.roundTrip(callCtx, x.Credential, r)
+	call := Call{Method: r.Method, Route: r.Route, Path: r.Target, Status: res.Status, Began: res.Sent, Duration: time.Since(res.Sent)}
 	permit.settle(ctx, res)
-	if err != nil && err.Kind == Timeout && ctx.Err() == nil && errors.Is(callCtx.Err(), context.Canceled) {
-		x.Limits.breaker.Record(route, r.Target, breaker.Abandoned)
-		return nil, errEvicted
-	}
 	if err == nil {
 		if cause := x.Accept(res.Body); cause != nil {
 			err = r.Malformed(x.Credential, res.Status, cause)
 		}
+	}
+	if err != nil {
+		call.Failure = err.message
+	}
+	x.client.opts.Observer.Called(callCtx, call)
+	if err != nil && err.Kind == Timeout && ctx.Err() == nil && errors.Is(callCtx.Err(), context.Canceled) {
+		x.Limits.breaker.Record(route, r.Target, breaker.Abandoned)
+		return nil, errEvicted
 	}
 
 	outcome := breaker.Worked

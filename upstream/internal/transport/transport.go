@@ -52,7 +52,7 @@ type Call struct {
 	Began    time.Time
 	Duration time.Duration
 	Cached   bool
-	// Failure tells an Observer why no whole 2xx answer came. It holds no credential.
+	// Failure tells an Observer why no whole and readable 2xx answer came. It holds no credential.
 	Failure string
 }
 
@@ -104,7 +104,7 @@ type Exchange struct {
 	Request    *Request
 	Credential Credential
 	Limits     *Limits
-	// Claim is the request's place in the queue. Without one it counts as an operation of one call.
+	// Claim is the request's place in the queue.
 	Claim *pace.Claim
 	// Accept decodes a 2xx answer. Its failure counts as a failure of the call.
 	Accept func(body []byte) error
