@@ -83,6 +83,9 @@ func Load(args []string, getenv func(string) string) (*Config, error) {
 
 	given := map[string]bool{"version": true}
 	flags.Visit(func(f *flag.Flag) { given[f.Name] = true })
+	if !given["redis-url"] {
+		c.origin.redisFile = clean(getenv(Variable("redis-url") + "_FILE"))
+	}
 	var errs []error
 	flags.VisitAll(func(f *flag.Flag) {
 		if given[f.Name] {

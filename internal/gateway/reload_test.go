@@ -88,6 +88,36 @@ func TestBadFileKeepsTheOldSecrets(t *testing.T) {
 			awaitLog(t, g, reloaded, 1)
 			g.Query(countQuery, nil, bearer(newToken)).OK()
 			expectWarnings(t, g, cause)
+			gt.Equal(t, "a word of files that were never named", strings.Contains(g.Log(), "trusted documents"), false)
 		})
 	}
+}
+
+func TestNewRedisPasswordIsUsedAndANewAddressIsNot(t *testing.T) {
+	server, w, file := gt.StartRedis(t), gt.NewWorld(t, 10), filepath.Join(t.TempDir(), "redis")
+	usePassword := func(password string) {
+		server.Do("ACL", "SETUSER", "gateway", "reset", "on", "allkeys", "allcommands", ">"+password)
+		server.Do("CLIENT", "KILL", "USER", "gateway")
+		must(t, os.WriteFile(file, []byte(strings.Replace(server.URL, "//", "//gateway:"+password+"@", 1)+"\n"), 0o600))
+	}
+	usePassword("secret-before")
+	g := w.Start("TEAMGRAPH_REDIS_URL_FILE=" + file)
+	usePassword("secret-afterwards")
+	g.Reload()
+	awaitLog(t, g, `"msg":"reloaded","what":"the Redis URL","changed":true`, 1)
+	g.Query(countQuery, nil).Is(count(10))
+
+	for i, text := range []string{"redis://gateway:secret-third@127.0.0.1:1", server.URL + "/2", "secret-alone"} {
+		must(t, os.WriteFile(file, []byte(text), 0o600))
+		g.Reload()
+		awaitLog(t, g, notReloaded, i+1)
+	}
+	server.Do("CLIENT", "KILL", "USER", "gateway")
+	g.Query(viewerQuery, nil).OK()
+	w.ResetCalls()
+	other := replicas(w, server, 1)[0]
+	other.Query(countQuery, nil).Is(count(10))
+	other.Query(viewerQuery, nil).OK()
+	w.ExpectCalls(0)
+	expectWarnings(t, g, "needs a restart", "needs a restart", "must look like")
 }

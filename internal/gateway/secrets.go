@@ -3,6 +3,7 @@ package gateway
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 
 	"teamgraph/internal/auth"
@@ -28,7 +29,10 @@ func (g *Gateway) watch(ctx context.Context) (stop func()) {
 	var running sync.WaitGroup
 	check := func(s config.Secrets) { running.Go(func() { g.check(ctx, s) }) }
 	check(g.cfg.Secrets)
-	running.Go(func() { reload.Watch(ctx, g.log, g.reloads, g.secretFiles(check), g.documentFiles()) })
+	unused := func(s reload.Source) bool { return len(s.Files()) == 0 }
+	// Secrets stay, so that a SIGHUP always shows in the log.
+	sources := append([]reload.Source{g.secretFiles(check)}, slices.DeleteFunc([]reload.Source{g.redisFile(), g.documentFiles()}, unused)...)
+	running.Go(func() { reload.Watch(ctx, g.log, g.reloads, sources...) })
 	return func() {
 		cancel()
 		running.Wait()
@@ -51,6 +55,16 @@ func (g *Gateway) secretFiles(newCredential func(config.Secrets)) reload.Source 
 		}
 		current = next
 		return true, nil
+	}}
+}
+
+func (g *Gateway) redisFile() reload.Source {
+	return reload.Source{Name: "the Redis URL", Files: g.cfg.RedisFiles, Reload: func() (bool, error) {
+		url, err := g.cfg.ReloadRedisURL()
+		if err != nil {
+			return false, err
+		}
+		return g.handler.Upstream.SignInToRedis(url)
 	}}
 }
 

@@ -38,6 +38,7 @@ const luaNow = `local t = redis.call('TIME') local now = t[1] * 1000 + math.floo
 
 // Link is one gateway's connection to the others.
 type Link struct {
+	*login
 	redis      *redis.Client
 	prefix     string
 	ttl, stale time.Duration
@@ -62,17 +63,17 @@ type Link struct {
 // Connect returns a Link, whether or not the server answers yet. Only replicas
 // with the same upstream address share anything.
 func Connect(url, upstream string, ttl, stale time.Duration, log *slog.Logger) (*Link, error) {
-	opts, err := redis.ParseURL(url)
+	login := &login{}
+	opts, err := login.begin(url)
 	if err != nil {
-		// The parser's error may quote the password.
-		return nil, errors.New("the URL must look like redis://[user:password@]host:port[/db], or rediss:// for TLS")
+		return nil, err
 	}
 	opts.DialTimeout, opts.ReadTimeout, opts.WriteTimeout = commandTimeout, commandTimeout, commandTimeout
 	opts.MaxRetries, opts.DialerRetries, opts.ContextTimeoutEnabled = -1, 1, true
 	site := sha256.Sum256([]byte(upstream))
 	ctx, stop := context.WithCancel(context.Background())
 	l := &Link{
-		redis: redis.NewClient(opts), prefix: keyVersion + hex.EncodeToString(site[:4]) + ":",
+		login: login, redis: redis.NewClient(opts), prefix: keyVersion + hex.EncodeToString(site[:4]) + ":",
 		ttl: ttl, stale: stale, log: log,
 		answered: otter.Must(&otter.Options[string, struct{}]{MaximumSize: maxAnswered}),
 		end:      redis.NewScript(luaEnd), forget: redis.NewScript(luaForget),

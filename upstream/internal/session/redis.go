@@ -1,4 +1,14 @@
 package session
 
+import "errors"
+
 // RedisUp reports whether the Client has a Redis, and that answered its last command.
 func (c *Client) RedisUp() bool { return c.replicas != nil && c.replicas.Online() }
+
+// SignInToRedis has new connections use the user and password of a URL for the same server.
+func (c *Client) SignInToRedis(url string) (changed bool, _ error) {
+	if c.replicas == nil {
+		return false, errors.New("the start was without Redis, so using one needs a restart")
+	}
+	return c.replicas.SignInAs(url)
+}
