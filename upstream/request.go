@@ -41,14 +41,19 @@ func (r *request) param(name, value string) *request {
 	if value == "" {
 		return r
 	}
-	separator := "?"
-	if strings.Contains(r.Target, "?") {
-		separator = "&"
-	}
-	r.Target += separator + url.QueryEscape(name) + "=" + url.QueryEscape(value)
+	r.Target += r.separator() + url.QueryEscape(name) + "=" + url.QueryEscape(value)
 	return r
 }
 
+// page does without param, as a warm query spells a URL for each team.
 func (r *request) page(number int) *request {
-	return r.param("page[number]", strconv.Itoa(number)).param("page[size]", strconv.Itoa(PageSize))
+	r.Target += r.separator() + "page%5Bnumber%5D=" + strconv.Itoa(number) + "&page%5Bsize%5D=" + strconv.Itoa(PageSize)
+	return r
+}
+
+func (r *request) separator() string {
+	if strings.Contains(r.Target, "?") {
+		return "&"
+	}
+	return "?"
 }
