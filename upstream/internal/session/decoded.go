@@ -6,8 +6,8 @@ import (
 	"weak"
 )
 
-// decoded spares an answer its decoding if Datadog has sent the very same bytes before, as it does for
-// most refreshes and most reads after a write. It never stands in for a call, and keeps nothing alive.
+// decoded spares an answer its decoding if Datadog has sent the very same bytes before, as it may for
+// a refresh, or for a read after a write. It never stands in for a call, and keeps nothing alive.
 type decoded struct {
 	seed    maphash.Seed
 	mu      sync.Mutex
