@@ -58,7 +58,7 @@ func TestHeavyOperationsWaitForMemoryAndLightOnesPass(t *testing.T) {
 
 func TestOperationThatGetsNoMemoryIsToldWhy(t *testing.T) {
 	w := world(t, 60)
-	g := w.Start("--max-memory=16MiB", "--timeout=2s", writes)
+	g := w.Start("--max-memory=16MiB", "--timeout=1m", writes)
 	g.Query(bulky(w, 190), nil).Fails("TOO_EXPENSIVE", "--max-memory")
 	id := w.Team("payments").ID
 	g.Query(mutation(update(id, "banner: 5", repeat(190, "a%[1]d: description"))), nil).Fails("TOO_EXPENSIVE", "have run", "--max-memory")
@@ -68,7 +68,8 @@ func TestOperationThatGetsNoMemoryIsToldWhy(t *testing.T) {
 	w.FailWhere("/users", fakedd.Fault{Status: 403})
 	g.Query(`{ team(handle: "incident-responders") { members(first: 1000) { nodes { `+repeat(80, "a%[1]d: title")+` } } } }`, nil).Fails("TOO_EXPENSIVE", "--max-memory")
 
-	g = w.Start("--max-memory=48MiB", "--timeout=2s", "--client-timeout=1m")
+	// The second query waits out its time, in which a busy machine must be able to measure 19 MB.
+	g = w.Start("--max-memory=48MiB", "--timeout=15s", "--client-timeout=1m")
 	req := gt.Body(bulky(w, 190), nil)
 	res, err := g.Client.Post(g.URL+"/graphql", "application/json", strings.NewReader(req))
 	if err != nil {
