@@ -75,6 +75,8 @@ for (const [name, binary, driver] of [
       let runs = 0;
       const page = await visit(t, linkTo(gateway, draft), (page) => page.on("request", (request) => (runs += isRun(request))));
       await page.getByText("has not run").waitFor();
+      const linkedTab = page.getByRole("button", { name: /^(Linked|From a link)$/ });
+      await linkedTab.waitFor(); // GraphiQL takes a tab's text after a short pause, and loses it if the tab is left sooner
       await driver.openTab(page, "Teams");
       await driver.run(page);
       assert.equal(runs, 1);
@@ -84,7 +86,7 @@ for (const [name, binary, driver] of [
       await page.waitForURL(`${gateway.url}/`);
       await page.getByRole("button", { name: "Dismiss" }).last().click();
       assert.deepEqual(await driver.draft(page), draft);
-      assert.equal(await page.getByRole("button", { name: /^(Linked|From a link)$/ }).count(), 1);
+      assert.equal(await linkedTab.count(), 1);
       await driver.openTab(page, driver === basic ? "From a link" : "Linked");
       assert.equal((await driver.run(page)).data.createTeam.team.name, markup);
       assert.equal(runs, 2);
