@@ -57,8 +57,9 @@ func budgets(org *fakedd.Org) []budget {
 	}
 }
 
+// It is not parallel, for the sake of the unknown keys; see TestLookupsByAListOfKeys.
 func TestCallBudgets(t *testing.T) {
-	w := world(t, 250)
+	w := gt.NewWorld(t, 250)
 	for _, b := range budgets(w.Org) {
 		t.Log(b.name)
 		g := w.Start()

@@ -82,8 +82,10 @@ func TestOneUsersTeamsAmongThousands(t *testing.T) {
 	gt.Equal(t, "enough teams to tell", len(want) > 4, true)
 }
 
+// It is not parallel: pages that a busy machine reads over a second apart do not prove
+// that a key is unknown, which then rightly costs a call of its own.
 func TestLookupsByAListOfKeys(t *testing.T) {
-	w := world(t, 250)
+	w := gt.NewWorld(t, 250)
 	teams := w.Org.TeamsSorted("user_count")
 	ids := func(found []*gt.Team) []string {
 		return gt.Map(found, func(t *gt.Team) string { return cmp.Or(t, &gt.Team{}).ID })
