@@ -21,6 +21,7 @@ import (
 	"teamgraph/graph"
 	"teamgraph/internal/config"
 	"teamgraph/internal/gateway"
+	"teamgraph/internal/network"
 )
 
 // version is set by the release build, which can only set a variable.
@@ -101,7 +102,7 @@ func serve(cfg *config.Config) error {
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	hangups := make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
-	g, err := gateway.Listen(ctx, cfg, buildVersion(), log)
+	g, err := gateway.Listen(ctx, cfg, network.TCP{}, buildVersion(), log)
 	if err != nil {
 		return err
 	}

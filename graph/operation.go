@@ -17,7 +17,7 @@ import (
 
 // operation is the state of one Execute, which resolvers find in their context.
 type operation struct {
-	*Executor
+	*engine
 	Request
 	plan      *plan.Plan
 	loaders   *batch.Loaders

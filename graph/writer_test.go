@@ -131,9 +131,9 @@ func testClient(t testing.TB, fake *fakedd.Server) *upstream.Client {
 }
 
 // bothPaths returns an executor as shipped, and one that leaves everything to gqlgen.
-func bothPaths() (planned, generated *Executor) {
+func bothPaths() (planned, generated *engine) {
 	opts := Options{Logger: slog.Default(), Limits: Limits{Tokens: 1e5, Depth: 20, Aliases: 1e3, Entities: 10, Cost: 1e9, ResultBytes: 1e9}}
-	planned, generated = New(opts), New(opts)
+	planned, generated = newEngine(opts), newEngine(opts)
 	generated.around = new(reference).around
 	return planned, generated
 }
@@ -161,7 +161,7 @@ func TestBothPathsGiveTheSameBytes(t *testing.T) {
 	withErrors := 0
 	for i := range 1000 {
 		query := m.query()
-		run := func(e *Executor) (data string, errs []string) {
+		run := func(e *engine) (data string, errs []string) {
 			session := client.Begin(t.Context(), credentials[i%2], upstream.SessionOptions{MaxCalls: 1e4})
 			res := e.Execute(t.Context(), Request{Query: query, Session: session})
 			for _, e := range res.Errors {
@@ -205,7 +205,7 @@ func BenchmarkWarmQuery(b *testing.B) {
 		{"links", `teams(first: 100) { nodes { id name handle userCount links { label url } } }`},
 		{"members", `teams(first: 20) { nodes { id name members { nodes { name email } } } }`},
 	} {
-		for i, e := range []*Executor{planned, generated} {
+		for i, e := range []*engine{planned, generated} {
 			b.Run(query[0]+"/"+[]string{"planned", "generated"}[i], func(b *testing.B) {
 				b.ReportAllocs()
 				for n := 0; b.Loop(); n++ {

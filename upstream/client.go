@@ -10,8 +10,7 @@ import (
 	"context"
 	"net/http"
 
-	"github.com/maypok86/otter/v2"
-
+	"teamgraph/internal/cache"
 	"teamgraph/upstream/internal/session"
 	"teamgraph/upstream/internal/transport"
 )
@@ -28,7 +27,7 @@ type (
 // Client holds what all operations share. It is safe for concurrent use.
 type Client struct {
 	core   *session.Client
-	sizes  *otter.Cache[Fingerprint, *sizes]
+	sizes  *cache.Cache[Fingerprint, *sizes]
 	caches bool
 	// teamFields are the values of fields[team], for a list and for a brief one.
 	teamFields, briefTeamFields string
@@ -41,26 +40,20 @@ func New(opts Options) (*Client, error) {
 		return nil, err
 	}
 	return &Client{
-		core: core, sizes: otter.Must(&otter.Options[Fingerprint, *sizes]{MaximumSize: session.MaxAccounts}),
+		core: core, sizes: cache.New(cache.Options[Fingerprint, *sizes]{Capacity: session.MaxAccounts}),
 		caches: opts.CacheTTL > 0, teamFields: teamFields(TeamNamed), briefTeamFields: teamFields(teamBrief),
 	}, nil
 }
 
 // Close releases connections and background work.
-func (c *Client) Close() {
-	c.core.Close()
-	c.sizes.StopAllGoroutines()
-}
+func (c *Client) Close() { c.core.Close() }
 
 // Waiting returns the number of calls that wait for a slot or for rate budget.
 func (c *Client) Waiting() int { return c.core.Waiting() }
 
 // Begin starts a session.
 func (c *Client) Begin(ctx context.Context, cred Credential, opts SessionOptions) *Session {
-	account, ok := c.sizes.GetIfPresent(cred.fingerprint)
-	if !ok {
-		account, _ = c.sizes.SetIfAbsent(cred.fingerprint, &sizes{})
-	}
+	account := c.sizes.GetOrCreate(cred.fingerprint, func() *sizes { return &sizes{} })
 	return &Session{core: c.core.Begin(ctx, signer{cred}, opts), account: account, written: &written{}, client: c}
 }
 

@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 
 	"teamgraph/internal/config"
+	"teamgraph/internal/network"
 	"teamgraph/upstream"
 )
 
@@ -29,7 +30,9 @@ type Options struct {
 	Secrets     Secrets
 	OIDC        OIDC
 	AllowWrites bool
-	Logger      *slog.Logger
+	// Dialer reaches the OIDC issuer.
+	Dialer network.Dialer
+	Logger *slog.Logger
 }
 
 // Caller is someone who was let in.
@@ -78,7 +81,7 @@ func New(ctx context.Context, opts Options) (*Gate, error) {
 	g.authenticates = len(g.keys.Load().tokens) > 0 || opts.OIDC.Issuer != ""
 	var err error
 	if opts.OIDC.Issuer != "" {
-		g.issuer, err = discover(ctx, opts.OIDC, opts.Logger)
+		g.issuer, err = discover(ctx, opts.OIDC, opts.Dialer, opts.Logger)
 	}
 	return g, err
 }

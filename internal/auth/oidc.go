@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
+
+	"teamgraph/internal/network"
 )
 
 const (
@@ -45,8 +47,8 @@ type issuer struct {
 	warned time.Time
 }
 
-func discover(ctx context.Context, opts OIDC, log *slog.Logger) (*issuer, error) {
-	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, IdleConnTimeout: time.Minute}
+func discover(ctx context.Context, opts OIDC, dialer network.Dialer, log *slog.Logger) (*issuer, error) {
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, DialContext: dialer.DialContext, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute}
 	through := func(rt http.RoundTripper) context.Context {
 		return oidc.ClientContext(ctx, &http.Client{Transport: rt, Timeout: 10 * time.Second})
 	}

@@ -10,7 +10,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/redis/go-redis/v9"
+	"teamgraph/internal/redisclient"
 )
 
 // parseSite returns a site's domain. It accepts only Datadog's own, as the keys go there.
@@ -66,9 +66,8 @@ func (c *Config) readHost(getenv func(string) string) {
 }
 
 func parseRedisURL(text string) (string, error) {
-	// The parser's error may quote the password.
-	if _, err := redis.ParseURL(text); err != nil && text != "" {
-		return "", errors.New("must look like redis://[user:password@]host:port[/db], or rediss:// for TLS")
+	if err := redisclient.CheckURL(text); err != nil && text != "" {
+		return "", err
 	}
 	return text, nil
 }

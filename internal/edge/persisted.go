@@ -3,12 +3,10 @@ package edge
 import (
 	"crypto/sha256"
 	"encoding/hex"
-	"math"
 	"net/http"
 	"strings"
 
-	"github.com/maypok86/otter/v2"
-
+	"teamgraph/internal/cache"
 	"teamgraph/upstream"
 )
 
@@ -16,7 +14,7 @@ const persistedBytes = 8 << 20
 
 // persisted holds automatic persisted queries: texts that clients may name by their hash.
 type persisted struct {
-	queries *otter.Cache[persistedKey, string]
+	queries *cache.Cache[persistedKey, string]
 }
 
 type persistedKey struct {
@@ -25,11 +23,11 @@ type persistedKey struct {
 }
 
 func newPersisted() *persisted {
-	return &persisted{otter.Must(&otter.Options[persistedKey, string]{
-		MaximumWeight: persistedBytes,
-		Weigher: func(_ persistedKey, query string) uint32 {
+	return &persisted{cache.New(cache.Options[persistedKey, string]{
+		Capacity: persistedBytes,
+		Weigh: func(_ persistedKey, query string) int {
 			const overhead = 256
-			return uint32(min(overhead+len(query), math.MaxInt32))
+			return overhead + len(query)
 		},
 	})}
 }
@@ -52,7 +50,7 @@ func (s *persisted) resolve(who upstream.Fingerprint, p *params) (remember func(
 
 	if p.Query == "" {
 		var known bool
-		if p.Query, known = s.queries.GetIfPresent(key); !known || !wellFormed {
+		if p.Query, known = s.queries.Get(key); !known || !wellFormed {
 			// Apollo's clients go by this message, and some stop trying hashes after a 400.
 			return nil, &refusal{http.StatusOK, codeUnknownHash, "PersistedQueryNotFound"}
 		}

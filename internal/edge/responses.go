@@ -3,11 +3,9 @@ package edge
 import (
 	"crypto/sha256"
 	"encoding/binary"
-	"math"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
+	"teamgraph/internal/cache"
 	"teamgraph/upstream"
 )
 
@@ -24,7 +22,7 @@ func (k requestKey) hash() uint64 {
 
 // responses keeps whole answers to repeated requests. A nil one keeps nothing.
 type responses struct {
-	kept *otter.Cache[requestKey, keptResponse]
+	kept *cache.Cache[requestKey, keptResponse]
 }
 
 type keptResponse struct {
@@ -37,11 +35,11 @@ func newResponses(ttl time.Duration, size int64) *responses {
 	if ttl <= 0 {
 		return nil
 	}
-	return &responses{otter.Must(&otter.Options[requestKey, keptResponse]{
-		MaximumWeight: uint64(max(size, 1)),
-		Weigher: func(_ requestKey, r keptResponse) uint32 {
+	return &responses{cache.New(cache.Options[requestKey, keptResponse]{
+		Capacity: size,
+		Weigh: func(_ requestKey, r keptResponse) int {
 			const overhead = 512
-			return uint32(min(overhead+cap(r.body)*3/2, math.MaxInt32)) // with room for the compressed form
+			return overhead + cap(r.body)*3/2 // with room for the compressed form
 		},
 	})}
 }
@@ -50,7 +48,7 @@ func (c *responses) get(key flightKey) *response {
 	if c == nil {
 		return nil
 	}
-	r, ok := c.kept.GetIfPresent(key.requestKey)
+	r, ok := c.kept.Get(key.requestKey)
 	if !ok || r.era != key.era || time.Until(r.expires) <= 0 {
 		return nil
 	}
@@ -65,6 +63,6 @@ func (c *responses) put(key flightKey, r *response) {
 
 func (c *responses) drop(key requestKey) {
 	if c != nil {
-		c.kept.Invalidate(key)
+		c.kept.Delete(key)
 	}
 }

@@ -3,11 +3,11 @@ package gateway
 import (
 	"context"
 	"fmt"
-	"net"
 	"net/http"
 	"time"
 
 	"teamgraph/internal/fakedd"
+	"teamgraph/internal/network"
 )
 
 // The demo's keys open nothing but the demo. They are fixed, so that --credentials caller can be tried on it.
@@ -22,8 +22,8 @@ type demo struct {
 	server *http.Server
 }
 
-func startDemo(ctx context.Context, teams int) (*demo, error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
+func startDemo(ctx context.Context, on network.Network, teams int) (*demo, error) {
+	listener, err := on.Listen(ctx, "127.0.0.1:0")
 	if err != nil {
 		return nil, fmt.Errorf("the demo's upstream cannot start: %w", err)
 	}

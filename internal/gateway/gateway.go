@@ -17,6 +17,7 @@ import (
 	"teamgraph/internal/config"
 	"teamgraph/internal/edge"
 	"teamgraph/internal/memory"
+	"teamgraph/internal/network"
 	"teamgraph/internal/playground"
 	"teamgraph/internal/telemetry"
 	"teamgraph/upstream"
@@ -26,6 +27,7 @@ import (
 type Gateway struct {
 	cfg       *config.Config
 	log       *slog.Logger
+	network   network.Network
 	listener  net.Listener
 	handler   *edge.Handler
 	gate      *auth.Gate
@@ -35,11 +37,11 @@ type Gateway struct {
 }
 
 // Listen builds the gateway and opens its port.
-func Listen(ctx context.Context, cfg *config.Config, version string, log *slog.Logger) (*Gateway, error) {
-	g := &Gateway{cfg: cfg, log: log, userAgent: "teamgraph/" + version, reloads: make(chan struct{}, 1)}
+func Listen(ctx context.Context, cfg *config.Config, on network.Network, version string, log *slog.Logger) (*Gateway, error) {
+	g := &Gateway{cfg: cfg, log: log, network: on, userAgent: "teamgraph/" + version, reloads: make(chan struct{}, 1)}
 	err := g.wire(ctx, version)
 	if err == nil {
-		if g.listener, err = new(net.ListenConfig).Listen(ctx, "tcp", cfg.Listen); err != nil {
+		if g.listener, err = on.Listen(ctx, cfg.Listen); err != nil {
 			err = fmt.Errorf("%w; choose another address with --listen", err)
 		}
 	}
@@ -57,7 +59,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	}
 	baseURL := cfg.UpstreamURL
 	if cfg.Demo {
-		demo, err := startDemo(ctx, cfg.DemoTeams)
+		demo, err := startDemo(ctx, g.network, cfg.DemoTeams)
 		if err != nil {
 			return err
 		}
@@ -70,7 +72,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	}
 
 	gate, err := auth.New(ctx, auth.Options{
-		Secrets: g.gateSecrets(cfg.Secrets), AllowWrites: cfg.AllowWrites, Logger: g.log,
+		Secrets: g.gateSecrets(cfg.Secrets), AllowWrites: cfg.AllowWrites, Dialer: g.network, Logger: g.log,
 		OIDC: auth.OIDC{Issuer: cfg.OIDCIssuer, Audience: cfg.OIDCAudience, WriteClaim: cfg.OIDCWriteClaim, WriteValue: cfg.OIDCWriteValue},
 	})
 	if err != nil {
@@ -86,7 +88,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	g.closers = append(g.closers, func() { g.flush(context.WithoutCancel(ctx), traces) })
 
 	client, err := upstream.New(upstream.Options{
-		BaseURL: baseURL, UserAgent: g.userAgent,
+		BaseURL: baseURL, UserAgent: g.userAgent, Dialer: g.network,
 		Timeout: cfg.UpstreamTimeout, Concurrency: cfg.UpstreamConcurrency, MaxBodyBytes: cfg.UpstreamMaxBytes,
 		CacheTTL: cfg.CacheTTL, StaleTTL: cfg.StaleTTL, CacheBytes: cfg.CacheBytes, RedisURL: cfg.RedisURL, RateReserve: cfg.RateReserve,
 		Logger: g.log, Observer: telemetry.Observer{Metrics: metrics, Traces: traces, Outages: telemetry.NewOutages(g.log, !cfg.CallerCredentials)},

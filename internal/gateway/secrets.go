@@ -105,7 +105,7 @@ func (g *Gateway) check(ctx context.Context, s config.Secrets) {
 func (g *Gateway) readTeams(ctx context.Context, credential upstream.Credential) error {
 	client, err := upstream.New(upstream.Options{
 		BaseURL: g.cfg.UpstreamURL, UserAgent: g.userAgent + CheckAgent, Timeout: g.cfg.UpstreamTimeout,
-		Concurrency: 1, MaxBodyBytes: g.cfg.UpstreamMaxBytes, Logger: g.log, Observer: unobserved{},
+		Dialer: g.network, Concurrency: 1, MaxBodyBytes: g.cfg.UpstreamMaxBytes, Logger: g.log, Observer: unobserved{},
 	})
 	if err != nil {
 		return err

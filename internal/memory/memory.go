@@ -54,8 +54,8 @@ func (p *Pool) Waiting() (n int64) {
 // Hold is one operation's share. It is safe for concurrent use.
 type Hold struct {
 	pool *Pool
-	// turn lets one of the operation's goroutines ask at a time.
-	turn sync.Mutex
+	// turn lets one of the operation's goroutines ask at a time. A mutex would stop the tests' clock while they wait.
+	turn chan struct{}
 
 	// The pool's lock guards these.
 	held, wanted int64
@@ -66,12 +66,12 @@ type Hold struct {
 }
 
 // Hold returns an empty share, which must be released.
-func (p *Pool) Hold() *Hold { return &Hold{pool: p} }
+func (p *Pool) Hold() *Hold { return &Hold{pool: p, turn: make(chan struct{}, 1)} }
 
 // Reserve adds bytes to the share. It waits for them until ctx ends.
 func (h *Hold) Reserve(ctx context.Context, bytes int) error {
-	h.turn.Lock()
-	defer h.turn.Unlock()
+	h.turn <- struct{}{}
+	defer func() { <-h.turn }()
 	p := h.pool
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"teamgraph/internal/telemetry"
@@ -82,15 +83,17 @@ func TestCachedKeysSkipTheWindow(t *testing.T) {
 }
 
 func TestLoadsWithinTheWindowShareABatch(t *testing.T) {
-	d := newDoubler(t, time.Second)
-	var callers sync.WaitGroup
-	for n := range 150 {
-		callers.Go(func() { d.load(t.Context(), []int{n}) })
-	}
-	callers.Wait()
-	if len(d.batches) != 1 || len(d.batches[0]) != 150 {
-		t.Errorf("the batches were %v", d.batches)
-	}
+	synctest.Test(t, func(t *testing.T) {
+		d := newDoubler(t, time.Second)
+		var callers sync.WaitGroup
+		for n := range 150 {
+			callers.Go(func() { d.load(t.Context(), []int{n}) })
+		}
+		callers.Wait()
+		if len(d.batches) != 1 || len(d.batches[0]) != 150 {
+			t.Errorf("the batches were %v", d.batches)
+		}
+	})
 }
 
 func TestTheWindowNeverSplitsOneLoad(t *testing.T) {

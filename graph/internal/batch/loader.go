@@ -9,8 +9,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/graph-gophers/dataloader/v7"
-
 	"teamgraph/graph/internal/fanout"
 	"teamgraph/upstream"
 )
@@ -27,9 +25,10 @@ type Result[V any] struct {
 // entry is a key on its way to its result.
 type entry[K comparable, V any] struct {
 	Result[V]
-	key   K
-	done  bool
-	batch *batch[K, V]
+	key  K
+	done bool
+	// ready is closed when the load that first asked for the key has ended.
+	ready chan struct{}
 }
 
 // settle ends the entry, unless all that happened is that the cache could not answer.
@@ -67,42 +66,69 @@ func (s source) each(n int, do func(int)) {
 // fetcher settles entries: all of them, unless its source is the cache alone.
 type fetcher[K comparable, V any] func(ctx context.Context, from source, entries []*entry[K, V])
 
-// batch is the entries that are fetched together.
-type batch[K comparable, V any] struct {
-	entries []*entry[K, V]
-	fetched sync.Once
-}
-
 // loader loads each key of one kind once in an operation, and remembers an error like a value.
 type loader[K comparable, V any] struct {
 	session *upstream.Session
 	fetch   fetcher[K, V]
-	keys    *dataloader.Loader[K, Result[V]]
-	cache   dataloader.Cache[K, Result[V]]
+	batcher batcher
 
 	mu      sync.Mutex
 	entries map[K]*entry[K, V]
-	// next takes new entries until the dataloader's window ends.
-	next *batch[K, V]
 }
 
 func newLoader[K comparable, V any](s *upstream.Session, wait time.Duration, fetch fetcher[K, V]) *loader[K, V] {
-	l := &loader[K, V]{session: s, fetch: fetch, cache: dataloader.NewCache[K, Result[V]](), entries: map[K]*entry[K, V]{}}
-	l.keys = dataloader.NewBatchedLoader(l.dispatch,
-		dataloader.WithWait[K, Result[V]](wait), dataloader.WithInputCapacity[K, Result[V]](upstream.PageSize), dataloader.WithCache(l.cache))
+	l := &loader[K, V]{session: s, fetch: fetch, entries: map[K]*entry[K, V]{}}
+	l.batcher = newBatcher(wait, func(ctx context.Context, loads []any) {
+		var entries []*entry[K, V]
+		for _, load := range loads {
+			entries = append(entries, load.([]*entry[K, V])...)
+		}
+		l.run(ctx, entries)
+	})
 	return l
 }
 
 // load returns the results of the keys, in their order.
 func (l *loader[K, V]) load(ctx context.Context, keys []K) []Result[V] {
-	results := make([]Result[V], len(keys))
-	for i, wait := range l.enqueue(ctx, keys) {
-		var err error
-		if results[i], err = wait(); err != nil {
-			panic(err) // the fetcher's own panic
+	ready := make(chan struct{})
+	entries, unseen := l.entriesOf(keys, ready)
+	l.resolve(ctx, unseen, ready)
+	return Map(entries, func(e *entry[K, V]) Result[V] {
+		<-e.ready
+		if !e.done && e.Err == nil {
+			panic("a batch left one of its keys unsettled")
 		}
+		return e.Result
+	})
+}
+
+// entriesOf returns the entry of each key, and those of them that are new.
+func (l *loader[K, V]) entriesOf(keys []K, ready chan struct{}) (entries, unseen []*entry[K, V]) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	entries = make([]*entry[K, V], len(keys))
+	for i, key := range keys {
+		e := l.entries[key]
+		if e == nil {
+			e = &entry[K, V]{key: key, ready: ready}
+			l.entries[key] = e
+			unseen = append(unseen, e)
+		}
+		entries[i] = e
 	}
-	return results
+	return entries, unseen
+}
+
+// resolve looks in the cache first, so that only the keys which need a call wait for a batch.
+func (l *loader[K, V]) resolve(ctx context.Context, entries []*entry[K, V], ready chan struct{}) {
+	defer close(ready)
+	if len(entries) == 0 {
+		return
+	}
+	l.fetch(ctx, source{l.session.Cached(), true}, entries)
+	if open := pending(entries); len(open) > 0 {
+		l.batcher(ctx, open)
+	}
 }
 
 // loadFor loads a key for those of the values that need one. The others are their own results.
@@ -118,64 +144,6 @@ func (l *loader[K, V]) loadFor(ctx context.Context, values []V, keyOf func(V) (k
 	}
 	for k, result := range l.load(ctx, keys) {
 		results[places[k]] = result
-	}
-	return results
-}
-
-// enqueue primes the dataloader with what is cached, which so skips the window, and gives it the other keys.
-func (l *loader[K, V]) enqueue(ctx context.Context, keys []K) []dataloader.Thunk[Result[V]] {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	var unseen []*entry[K, V]
-	for _, key := range keys {
-		if _, known := l.cache.Get(ctx, key); !known && l.entries[key] == nil {
-			l.entries[key] = &entry[K, V]{key: key}
-			unseen = append(unseen, l.entries[key])
-		}
-	}
-	if len(unseen) > 0 {
-		l.fetch(ctx, source{l.session.Cached(), true}, unseen)
-	}
-	for _, e := range unseen {
-		if e.done {
-			l.keys.Prime(ctx, e.key, e.Result)
-			delete(l.entries, e.key)
-			continue
-		}
-		if l.next == nil {
-			l.next = &batch[K, V]{}
-		}
-		e.batch, l.next.entries = l.next, append(l.next.entries, e)
-	}
-	thunks := make([]dataloader.Thunk[Result[V]], len(keys))
-	for i, key := range keys {
-		thunks[i] = l.keys.Load(ctx, key)
-	}
-	return thunks
-}
-
-// dispatch is the dataloader's batch function. Its window may end in the middle of one load's keys,
-// and half of them could choose the dearer strategy, so it fetches the whole batches of its keys.
-func (l *loader[K, V]) dispatch(ctx context.Context, keys []K) []*dataloader.Result[Result[V]] {
-	entries := make([]*entry[K, V], len(keys))
-	var batches []*batch[K, V]
-	l.mu.Lock()
-	for i, key := range keys {
-		entries[i] = l.entries[key]
-		delete(l.entries, key)
-		if batches = append(batches, entries[i].batch); entries[i].batch == l.next {
-			l.next = nil
-		}
-	}
-	l.mu.Unlock()
-	batches = slices.Compact(batches)
-	fanout.Each(len(batches), func(i int) { batches[i].fetched.Do(func() { l.run(ctx, batches[i].entries) }) })
-
-	results := make([]*dataloader.Result[Result[V]], len(keys))
-	for i, e := range entries {
-		if results[i] = (&dataloader.Result[Result[V]]{Data: e.Result}); !e.done && e.Err == nil {
-			results[i].Error = errors.New("a batch left one of its keys unsettled")
-		}
 	}
 	return results
 }

@@ -4,15 +4,14 @@ package document
 import (
 	"errors"
 	"hash/maphash"
-	"math"
 	"slices"
 	"strings"
 
-	"github.com/maypok86/otter/v2"
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/internal/cache"
 	"teamgraph/internal/recent"
 )
 
@@ -44,22 +43,22 @@ type Parser struct {
 	schema *ast.Schema
 	limits Limits
 	rules  []rule
-	cache  *otter.Cache[string, *Document]
+	cache  *cache.Cache[string, *Document]
 	seed   maphash.Seed
 	recent recent.Traces
 }
 
 // NewParser returns a Parser for queries against the schema.
 func NewParser(schema *ast.Schema, limits Limits) *Parser {
-	return &Parser{schema: schema, limits: limits, rules: specifiedRules(), seed: maphash.MakeSeed(), cache: otter.Must(&otter.Options[string, *Document]{
-		MaximumWeight: cacheBytes,
-		Weigher:       func(_ string, d *Document) uint32 { return uint32(min(d.bytes, math.MaxInt32)) },
+	return &Parser{schema: schema, limits: limits, rules: specifiedRules(), seed: maphash.MakeSeed(), cache: cache.New(cache.Options[string, *Document]{
+		Capacity: cacheBytes,
+		Weigh:    func(_ string, d *Document) int { return d.bytes },
 	})}
 }
 
 // Parse returns the Document for a query, or why there is none.
 func (p *Parser) Parse(text string) (*Document, gqlerror.List) {
-	if doc, ok := p.cache.GetIfPresent(text); ok {
+	if doc, ok := p.cache.Get(text); ok {
 		return doc, nil
 	}
 	text = strings.Clone(text) // it may be a slice of a long URL, which the cache would keep alive

@@ -4,7 +4,6 @@ import (
 	"context"
 	"reflect"
 	"slices"
-	"sync"
 
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/fanout"
@@ -52,7 +51,8 @@ type place[T any] struct {
 	sel *plan.Selection
 	// objects are as they came. After complete, whole are the same with the parts that sel needs.
 	objects, whole []T
-	once           sync.Once
+	// completing is nil if the objects came whole, and is otherwise closed when complete has ended.
+	completing chan struct{}
 	// These are nil while there are none.
 	errs  []error
 	flaws []upstream.Flaws
@@ -119,9 +119,11 @@ func (t *partial[T]) distinct(objects []T, table *writer.Table) (kept []T, place
 func (p *place[T]) fill(ctx context.Context, table *writer.Table) {
 	var jobs []func()
 	if p.isWhole() {
-		p.complete(ctx)
+		p.whole = p.objects
+		p.findFlaws()
 	} else {
-		jobs = append(jobs, func() { p.complete(ctx) })
+		p.completing = make(chan struct{})
+		jobs = append(jobs, func() { p.complete(ctx) }) // the first job, as others may wait for it
 	}
 	for i := range p.sel.Fields {
 		switch f := &p.sel.Fields[i]; {
@@ -144,19 +146,34 @@ func (p *place[T]) isWhole() bool {
 }
 
 func (p *place[T]) complete(ctx context.Context) {
-	p.once.Do(func() {
-		if p.whole = p.objects; !p.isWhole() {
-			results := p.of.complete(p.Loaders, ctx, p.sel.Needs, p.objects)
-			p.whole = batch.Map(results, func(r batch.Result[T]) T { return r.Value })
-			p.errs = batch.Map(results, func(r batch.Result[T]) error { return r.Err })
+	defer close(p.completing)
+	results := p.of.complete(p.Loaders, ctx, p.sel.Needs, p.objects)
+	p.whole = batch.Map(results, func(r batch.Result[T]) T { return r.Value })
+	p.errs = batch.Map(results, func(r batch.Result[T]) error { return r.Err })
+	p.findFlaws()
+}
+
+func (p *place[T]) awaitWhole() {
+	if p.completing != nil {
+		<-p.completing
+	}
+}
+
+func (p *place[T]) findFlaws() {
+	if p.of.flaws == nil {
+		return
+	}
+	objects := reflect.ValueOf(p.whole)
+	for i := range p.whole {
+		flaws, err := reflect.Indirect(objects.Index(i)).FieldByIndexErr(p.of.flaws)
+		if err != nil || flaws.Len() == 0 {
+			continue
 		}
-		objects := reflect.ValueOf(p.whole)
-		for i := 0; i < len(p.whole) && p.of.flaws != nil; i++ {
-			if flaws, err := reflect.Indirect(objects.Index(i)).FieldByIndexErr(p.of.flaws); err == nil && flaws.Len() > 0 {
-				p.flaws = append(append(p.flaws, make([]upstream.Flaws, i-len(p.flaws))...), upstream.Flaws(flaws.String()))
-			}
+		if p.flaws == nil {
+			p.flaws = make([]upstream.Flaws, len(p.whole))
 		}
-	})
+		p.flaws[i] = upstream.Flaws(flaws.String())
+	}
 }
 
 // lacks says why the i-th object has no value for a field that it should hold. Absent is not null.

@@ -55,7 +55,7 @@ func attribute[T any, V writer.Leaf](name string, get func(T) V) row[T] {
 // indexed is a list of objects that are made of what the object holds. A negative length is null.
 func indexed[T, C any](name string, of *objectType[C], length func(T) int, item func(T, int) C) row[T] {
 	return row[T]{declaration{name: name, gives: "[" + of.name + "]", reads: name}, func(ctx context.Context, f *plan.Field, p *place[T]) writer.Column {
-		p.complete(ctx)
+		p.awaitWhole()
 		return of.cells(ctx, p.Request, f.Of, lists[C]{len(p.whole),
 			func(list int) (int, error) { return length(p.whole[list]), p.lacks(list, f) },
 			func(list, i int) C { return item(p.whole[list], i) }})

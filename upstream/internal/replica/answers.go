@@ -24,9 +24,9 @@ local held, useless = redis.call('HMGET', KEYS[1], 'at', 'status', 'body'), tonu
 local age = held[1] and math.max(now - held[1], 0) or -1
 if age < 0 or age >= useless then age, held = -1, {0, 0, ''} end
 if age >= 0 and age < tonumber(ARGV[1]) then return {0, now, age, tonumber(held[2]), held[3]} end
-local holder = redis.call('GET', KEYS[2])
-if holder and holder ~= ARGV[4] and ARGV[3] - redis.call('PTTL', KEYS[2]) < useless then return {0, now, -1, 0, ''} end
-redis.call('SET', KEYS[2], ARGV[4], 'PX', ARGV[3])
+local holder, since = string.match(redis.call('GET', KEYS[2]) or '', '(%w+) (%d+)')
+if holder and holder ~= ARGV[4] and now - since < math.min(useless, ARGV[3]) then return {0, now, -1, 0, ''} end
+redis.call('SET', KEYS[2], ARGV[4] .. ' ' .. now, 'PX', ARGV[3])
 return {1, now, age, tonumber(held[2]), held[3]}`
 
 // KEYS: the account's epoch and index, and the answer. ARGV: the answer's time,
@@ -41,7 +41,9 @@ redis.call('ZADD', KEYS[2], now + ARGV[4], KEYS[3])
 redis.call('PEXPIRE', KEYS[2], ARGV[6])
 return redis.call('PEXPIRE', KEYS[1], ARGV[6])`
 
-const luaRelease = `return redis.call('GET', KEYS[1]) == ARGV[1] and redis.call('DEL', KEYS[1]) or 0`
+const luaDrop = `return redis.call('DEL', KEYS[1])`
+
+const luaRelease = `return string.match(redis.call('GET', KEYS[1]) or '', '%w+') == ARGV[1] and redis.call('DEL', KEYS[1]) or 0`
 
 // Answer is one of Datadog's, as it came.
 type Answer struct {
@@ -97,21 +99,13 @@ func (s *Slot) Lookup(ctx context.Context, since time.Time) *Answer {
 
 func (s *Slot) look(ctx context.Context, since time.Time) (held *Answer, wait bool) {
 	l := s.link
-	var reply []any
-	var asked time.Time
-	if !l.do(ctx, func(ctx context.Context) (err error) {
-		asked = time.Now()
-		reply, err = l.lookup.Run(ctx, l.redis, []string{s.key, s.lease},
-			l.ttl.Milliseconds(), asked.Sub(since).Milliseconds(), leaseLife.Milliseconds(), s.holder).Slice()
-		return err
-	}) || len(reply) != 5 {
+	asked := time.Now()
+	reply, ok := l.try(ctx, luaLookup, []string{s.key, s.lease}, l.ttl.Milliseconds(), asked.Sub(since).Milliseconds(), leaseLife.Milliseconds(), s.holder)
+	if !ok {
 		return nil, false
 	}
-	s.leased, s.localTime = reply[0] == int64(1), time.Now()
-	s.serverTime, _ = reply[1].(int64)
-	age, _ := reply[2].(int64)
-	status, _ := reply[3].(int64)
-	packed, _ := reply[4].(string)
+	s.leased, s.serverTime, s.localTime = reply.Number(0) == 1, reply.Number(1), time.Now()
+	age, status, packed := reply.Number(2), reply.Number(3), reply.Text(4)
 	if age < 0 {
 		return nil, !s.leased
 	}
@@ -126,16 +120,14 @@ func (s *Slot) look(ctx context.Context, since time.Time) (held *Answer, wait bo
 // Store offers an answer to the other replicas, unless its epoch has ended or no Lookup has told the server's time.
 func (s *Slot) Store(ctx context.Context, a Answer) {
 	l := s.link
-	l.answered.SetIfAbsent(s.account, struct{}{})
+	l.answered.Set(s.account, struct{}{})
 	if s.localTime.IsZero() {
 		return
 	}
-	if l.do(ctx, func(ctx context.Context) error {
-		at := s.serverTime + a.ReadAt.Sub(s.localTime).Milliseconds()
-		life := max((l.ttl + l.stale - time.Since(a.ReadAt)).Milliseconds(), 1)
-		return l.store.Run(ctx, l.redis, append(l.accountKeys(s.account), s.key),
-			at, a.Status, s2.Encode(nil, a.Body), life, s.epoch, l.epochLife().Milliseconds()).Err()
-	}) {
+	at := s.serverTime + a.ReadAt.Sub(s.localTime).Milliseconds()
+	life := max((l.ttl + l.stale - time.Since(a.ReadAt)).Milliseconds(), 1)
+	keys := append(l.accountKeys(s.account), s.key)
+	if _, ok := l.try(ctx, luaStore, keys, at, a.Status, s2.Encode(nil, a.Body), life, s.epoch, l.epochLife().Milliseconds()); ok {
 		l.full.Worked(time.Now(), storing)
 	}
 }
@@ -143,13 +135,13 @@ func (s *Slot) Store(ctx context.Context, a Answer) {
 // Drop removes an answer that Datadog refuses to give.
 func (s *Slot) Drop(ctx context.Context) {
 	l := s.link
-	l.do(ctx, func(ctx context.Context) error { return l.redis.Del(ctx, s.key).Err() })
+	l.try(ctx, luaDrop, []string{s.key})
 	l.Refused(ctx, s.account)
 }
 
 // Release ends the others' wait, unless a more exacting reader has taken the lease over.
 func (s *Slot) Release(ctx context.Context) {
 	if l := s.link; s.leased {
-		l.do(ctx, func(ctx context.Context) error { return l.release.Run(ctx, l.redis, []string{s.lease}, s.holder).Err() })
+		l.try(ctx, luaRelease, []string{s.lease}, s.holder)
 	}
 }

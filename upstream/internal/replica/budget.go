@@ -66,29 +66,18 @@ func (l *Link) budgetKey(account string) []string { return []string{l.key(accoun
 // Take spends one call of the route's shared budget, if floor calls are left after it.
 // With a negative floor it first tells the budget, for the replica to choose one. It creates no key.
 func (l *Link) Take(ctx context.Context, account, route string, floor int) Share {
-	var reply []any
-	if !l.do(ctx, func(ctx context.Context) (err error) {
-		reply, err = l.take.Run(ctx, l.redis, l.budgetKey(account), route, floor).Slice()
-		return err
-	}) || len(reply) == 0 {
-		return Share{}
-	}
-	verdict, _ := reply[0].(string)
-	switch {
-	case verdict == "probing":
+	reply, _ := l.try(ctx, luaTake, l.budgetKey(account), route, floor)
+	switch verdict := reply.Text(0); verdict {
+	case "probing":
 		return Share{Denied: true, Pause: probePoll}
-	case verdict == "denied" && len(reply) == 6:
-		name, _ := reply[1].(string)
-		number := func(i int) int64 {
-			n, _ := reply[i].(int64)
-			return n
-		}
+	case "denied":
 		return Share{Denied: true, Budget: pace.Report{
-			Bucket: name, Remaining: int(number(2)), Reset: time.Duration(number(3)) * time.Millisecond,
-			Limit: int(number(4)), Period: time.Duration(number(5)) * time.Millisecond,
+			Bucket: reply.Text(1), Remaining: int(reply.Number(2)), Reset: reply.Duration(3),
+			Limit: int(reply.Number(4)), Period: reply.Duration(5),
 		}}
+	default:
+		return Share{verdict: verdict}
 	}
-	return Share{verdict: verdict}
 }
 
 // Report tells the other replicas what the answer to a call said about the budget.
@@ -97,8 +86,6 @@ func (l *Link) Report(ctx context.Context, account, route string, r pace.Report,
 	if (r.Status == http.StatusUnauthorized || r.Status == http.StatusForbidden) && (taken.verdict == "" || taken.verdict == "unknown") {
 		return
 	}
-	l.do(ctx, func(ctx context.Context) error {
-		return l.report.Run(ctx, l.redis, l.budgetKey(account),
-			route, r.Bucket, r.Remaining, r.Reset.Milliseconds(), r.Limit, r.Period.Milliseconds(), taken.verdict, r.Status).Err()
-	})
+	l.try(ctx, luaReport, l.budgetKey(account),
+		route, r.Bucket, r.Remaining, r.Reset.Milliseconds(), r.Limit, r.Period.Milliseconds(), taken.verdict, r.Status)
 }

@@ -50,11 +50,12 @@ func (l *Link) epochLife() time.Duration { return l.ttl + l.stale + time.Minute 
 // replica, or "" while alone.
 func (l *Link) Epoch(ctx context.Context, account string) (epoch string) {
 	life := trialLife
-	if _, ok := l.answered.GetIfPresent(account); ok {
+	if _, ok := l.answered.Get(account); ok {
 		life = l.epochLife()
 	}
-	l.must(ctx, func(ctx context.Context) (err error) {
-		epoch, err = l.epoch.Run(ctx, l.redis, []string{l.key(account, "epoch")}, rand.Text(), life.Milliseconds()).Text()
+	l.must(ctx, func(ctx context.Context) error {
+		reply, err := l.redis.Run(ctx, luaEpoch, []string{l.key(account, "epoch")}, rand.Text(), life.Milliseconds())
+		epoch = reply.Text(0)
 		return err
 	})
 	return epoch
@@ -63,13 +64,14 @@ func (l *Link) Epoch(ctx context.Context, account string) (epoch string) {
 // Refused removes the epoch of an account that Datadog has only ever refused,
 // so that wrong credentials leave nothing behind. Ending an epoch is always safe.
 func (l *Link) Refused(ctx context.Context, account string) {
-	if _, ok := l.answered.GetIfPresent(account); !ok {
-		l.do(ctx, func(ctx context.Context) error { return l.forget.Run(ctx, l.redis, l.accountKeys(account)).Err() })
+	if _, ok := l.answered.Get(account); !ok {
+		l.try(ctx, luaForget, l.accountKeys(account))
 	}
 }
 
 func (l *Link) endEpoch(ctx context.Context, account string) error {
-	return l.end.Run(ctx, l.redis, l.accountKeys(account)).Err()
+	_, err := l.redis.Run(ctx, luaEnd, l.accountKeys(account))
+	return err
 }
 
 // Invalidate ends the account's epoch: at once, or while alone on rejoining.

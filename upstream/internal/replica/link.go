@@ -9,24 +9,22 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"errors"
 	"log/slog"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-	"github.com/redis/go-redis/v9"
-
+	"teamgraph/internal/cache"
+	"teamgraph/internal/network"
 	"teamgraph/internal/outage"
+	"teamgraph/internal/redisclient"
 )
 
 const (
 	// keyVersion changes when an older replica could misread a key or a value.
-	keyVersion     = "teamgraph:v1:"
-	commandTimeout = 500 * time.Millisecond
-	rejoinEvery    = 250 * time.Millisecond
+	keyVersion  = "teamgraph:v1:"
+	rejoinEvery = 250 * time.Millisecond
 	// maxAnswered bounds memory. An account that is forgotten is on trial again.
 	maxAnswered = 10_000
 	// storing is what a full server refuses.
@@ -38,17 +36,13 @@ const luaNow = `local t = redis.call('TIME') local now = t[1] * 1000 + math.floo
 
 // Link is one gateway's connection to the others.
 type Link struct {
-	*login
-	redis      *redis.Client
+	redis      redisclient.Client
 	prefix     string
 	ttl, stale time.Duration
 	log        *slog.Logger
 
-	epoch, lookup, store, release, take, report *redis.Script
-
-	end, forget *redis.Script
 	// answered holds the accounts for which Datadog has given this replica an answer.
-	answered *otter.Cache[string, struct{}]
+	answered *cache.Cache[string, struct{}]
 	full     outage.Log
 
 	online atomic.Bool
@@ -60,29 +54,33 @@ type Link struct {
 	done chan struct{}
 }
 
-// Connect returns a Link, whether or not the server answers yet. Only replicas
-// with the same upstream address share anything.
-func Connect(url, upstream string, ttl, stale time.Duration, log *slog.Logger) (*Link, error) {
-	login := &login{}
-	opts, err := login.begin(url)
+// Options configure a Link.
+type Options struct {
+	// URL names the server. Only replicas with the same Upstream, which is Datadog's address, share anything.
+	URL, Upstream string
+	// TTL is how long an answer is fresh, and Stale how long it is kept after that.
+	TTL, Stale time.Duration
+	Dialer     network.Dialer
+	Logger     *slog.Logger
+}
+
+// Connect returns a Link, whether or not the server answers yet.
+func Connect(opts Options) (*Link, error) {
+	redis, err := redisclient.New(opts.URL, opts.Dialer)
 	if err != nil {
 		return nil, err
 	}
-	opts.DialTimeout, opts.ReadTimeout, opts.WriteTimeout = commandTimeout, commandTimeout, commandTimeout
-	opts.MaxRetries, opts.DialerRetries, opts.ContextTimeoutEnabled = -1, 1, true
-	site := sha256.Sum256([]byte(upstream))
+	log := opts.Logger
+	site := sha256.Sum256([]byte(opts.Upstream))
 	ctx, stop := context.WithCancel(context.Background())
 	l := &Link{
-		login: login, redis: redis.NewClient(opts), prefix: keyVersion + hex.EncodeToString(site[:4]) + ":",
-		ttl: ttl, stale: stale, log: log,
-		answered: otter.Must(&otter.Options[string, struct{}]{MaximumSize: maxAnswered}),
-		end:      redis.NewScript(luaEnd), forget: redis.NewScript(luaForget),
+		redis: redis, prefix: keyVersion + hex.EncodeToString(site[:4]) + ":",
+		ttl: opts.TTL, stale: opts.Stale, log: log,
+		answered: cache.New(cache.Options[string, struct{}]{Capacity: maxAnswered}),
 		full: outage.Log{
 			Logger: log, Ends: "redis has room again",
 			Begins: "redis is full, so new answers and the rate budget are not shared; set its maxmemory-policy to allkeys-lru",
 		},
-		epoch: redis.NewScript(luaEpoch), lookup: redis.NewScript(luaLookup), store: redis.NewScript(luaStore),
-		release: redis.NewScript(luaRelease), take: redis.NewScript(luaTake), report: redis.NewScript(luaReport),
 		unpublished: map[string]bool{}, stop: stop, done: make(chan struct{}),
 	}
 	if err := l.join(ctx, slog.LevelInfo); err != nil {
@@ -96,9 +94,11 @@ func Connect(url, upstream string, ttl, stale time.Duration, log *slog.Logger) (
 func (l *Link) Close() {
 	l.stop()
 	<-l.done
-	_ = l.redis.Close()
-	l.answered.StopAllGoroutines()
+	l.redis.Close()
 }
+
+// SignInAs takes the user and password of a URL, which must name the same server and database.
+func (l *Link) SignInAs(url string) (changed bool, _ error) { return l.redis.SignInAs(url) }
 
 // Online reports whether the server answered the last command.
 func (l *Link) Online() bool { return l.online.Load() }
@@ -121,14 +121,13 @@ func (l *Link) watch(ctx context.Context) {
 
 // join publishes the writes made while alone before anything shared is trusted again.
 func (l *Link) join(ctx context.Context, level slog.Level) error {
-	ctx, cancel := context.WithTimeout(ctx, commandTimeout)
+	ctx, cancel := context.WithTimeout(ctx, redisclient.Timeout)
 	defer cancel()
 	// A script that writes, since a server that is read-only, or refuses scripts, still answers PING.
 	if err := l.endEpoch(ctx, "nobody"); err != nil {
 		return err
 	}
-	info := l.redis.Info(ctx, "server").Err()
-	if _, refused := errors.AsType[redis.Error](info); refused {
+	if _, err := l.redis.Do(ctx, "INFO", "server"); redisclient.IsRefusal(err) {
 		l.log.Warn("redis refuses INFO, so a restart from a snapshot can bring back answers from before a write; allow INFO, or turn persistence off")
 	}
 	l.mu.Lock()
@@ -144,19 +143,21 @@ func (l *Link) join(ctx context.Context, level slog.Level) error {
 	return nil
 }
 
-// do is must for a command that replicas can do without: if the server is too
-// full for it, the link stays up, and goes on carrying the news of writes.
-func (l *Link) do(ctx context.Context, command func(context.Context) error) bool {
+// try runs a script that replicas can do without, and reports whether it worked. If the
+// server is too full for it, the link stays up, and goes on carrying the news of writes.
+func (l *Link) try(ctx context.Context, script string, keys []string, args ...any) (r redisclient.Reply, ok bool) {
 	var full bool
-	return l.must(ctx, func(ctx context.Context) error {
-		err := command(ctx)
+	ok = l.must(ctx, func(ctx context.Context) (err error) {
+		r, err = l.redis.Run(ctx, script, keys, args...)
 		// Some versions wrap the error of a command in a script.
-		if full = err != nil && strings.Contains(err.Error(), "OOM command not allowed"); full {
+		full = err != nil && strings.Contains(err.Error(), "OOM command not allowed")
+		if full {
 			l.full.Failed(time.Now(), storing, err.Error())
 			return nil
 		}
 		return err
-	}) && !full
+	})
+	return r, ok && !full
 }
 
 // must runs a command if the link is up, and reports whether it worked. It tries
@@ -168,7 +169,7 @@ func (l *Link) must(ctx context.Context, command func(context.Context) error) bo
 		return false
 	}
 	try := func() error {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), commandTimeout)
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), redisclient.Timeout)
 		defer cancel()
 		return command(ctx)
 	}

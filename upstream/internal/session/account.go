@@ -38,14 +38,10 @@ type generation struct {
 type Version struct{ changed time.Time }
 
 func (c *Client) account(id string) *account {
-	if a, ok := c.accounts.GetIfPresent(id); ok {
-		return a
-	}
-	a, _ := c.accounts.ComputeIfAbsent(id, func() (*account, bool) {
+	return c.accounts.GetOrCreate(id, func() *account {
 		now := c.clock.now()
-		return &account{clock: c.clock, generation: &generation{began: now}, version: Version{now}, denied: map[string]time.Time{}}, false
+		return &account{clock: c.clock, generation: &generation{began: now}, version: Version{now}, denied: map[string]time.Time{}}
 	})
-	return a
 }
 
 func (a *account) current() (*generation, Version) {

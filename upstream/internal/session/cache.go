@@ -1,11 +1,10 @@
 package session
 
 import (
-	"math"
 	"sync/atomic"
 	"time"
 
-	"github.com/maypok86/otter/v2"
+	"teamgraph/internal/cache"
 )
 
 // entryOverhead is charged on top of an answer's size, for its key and bookkeeping.
@@ -31,36 +30,36 @@ type entry struct {
 	held atomic.Pointer[held]
 }
 
-// cache holds entries, fresh and expired, bounded in bytes. A nil cache holds nothing.
-type cache struct {
-	entries    *otter.Cache[cacheKey, *entry]
+// answerCache holds entries, fresh and expired, bounded in bytes. A nil one holds nothing.
+type answerCache struct {
+	entries    *cache.Cache[cacheKey, *entry]
 	ttl, stale time.Duration
 	releases   releases
 }
 
-func newCache(opts ClientOptions) *cache {
+func newAnswerCache(opts ClientOptions) *answerCache {
 	if opts.CacheTTL <= 0 {
 		return nil
 	}
-	return &cache{ttl: opts.CacheTTL, stale: opts.StaleTTL, releases: releases{next: map[string]*release{}}, entries: otter.Must(&otter.Options[cacheKey, *entry]{
-		MaximumWeight: uint64(opts.CacheBytes),
-		Weigher: func(key cacheKey, e *entry) uint32 {
+	return &answerCache{ttl: opts.CacheTTL, stale: opts.StaleTTL, releases: releases{next: map[string]*release{}}, entries: cache.New(cache.Options[cacheKey, *entry]{
+		Capacity: opts.CacheBytes,
+		Weigh: func(key cacheKey, e *entry) int {
 			size := entryOverhead + len(key.target) + e.size
 			if h := e.held.Load(); h != nil {
 				size += h.previous.size
 			}
-			return uint32(min(size, math.MaxInt32))
+			return size
 		},
-		ExpiryCalculator: otter.ExpiryWriting[cacheKey, *entry](opts.CacheTTL + opts.StaleTTL),
+		Lifetime: opts.CacheTTL + opts.StaleTTL,
 	})}
 }
 
 // get returns the entry of that generation, if it is fresh or may still stand in.
-func (c *cache) get(key cacheKey, gen *generation, since time.Time) (e *entry, fresh bool) {
+func (c *answerCache) get(key cacheKey, gen *generation, since time.Time) (e *entry, fresh bool) {
 	if c == nil {
 		return nil, false
 	}
-	e, ok := c.entries.GetIfPresent(key)
+	e, ok := c.entries.Get(key)
 	if !ok || e.generation != gen {
 		return nil, false
 	}
@@ -74,18 +73,18 @@ func (c *cache) get(key cacheKey, gen *generation, since time.Time) (e *entry, f
 
 // put stores e, and reports whether that replaced a fresh and different answer.
 // If so, and e comes from a refresh, that answer is served a little longer.
-func (c *cache) put(key cacheKey, e *entry, refresh bool) (revised bool) {
+func (c *answerCache) put(key cacheKey, e *entry, refresh bool) (revised bool) {
 	if c == nil || e.generation.private {
 		return false
 	}
-	c.entries.Compute(key, func(old *entry, found bool) (*entry, otter.ComputeOp) {
+	c.entries.Update(key, func(old *entry, found bool) (*entry, bool) {
 		// A read from before a write must not push out the entry that came after it.
 		if found && old.generation.began.After(e.generation.began) {
-			return old, otter.CancelOp
+			return old, false
 		}
 		if found && old.generation == e.generation {
 			if old.readAt.After(e.readAt) {
-				return old, otter.CancelOp
+				return old, false
 			}
 			revised = old.hash != e.hash && time.Since(old.readAt) < c.ttl
 			if revised && refresh {
@@ -93,13 +92,13 @@ func (c *cache) put(key cacheKey, e *entry, refresh bool) (revised bool) {
 				e.held.Store(&held{old, c.releases.join(key.account, old.readAt.Add(c.ttl))})
 			}
 		}
-		return e, otter.WriteOp
+		return e, true
 	})
 	return revised
 }
 
-func (c *cache) close() {
+func (c *answerCache) close() {
 	if c != nil {
-		c.entries.StopAllGoroutines()
+		c.entries.Close()
 	}
 }

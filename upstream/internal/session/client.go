@@ -8,13 +8,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
+	"teamgraph/internal/cache"
+	"teamgraph/internal/network"
 	"teamgraph/upstream/internal/replica"
 	"teamgraph/upstream/internal/transport"
 )
 
-// ClientOptions configure a Client. All but RedisURL, RateReserve and the two lifetimes are required.
+// ClientOptions configure a Client. All but RedisURL, Dialer, RateReserve and the two lifetimes are required.
 type ClientOptions struct {
 	// BaseURL is the address of the API, such as https://api.datadoghq.com.
 	BaseURL   string
@@ -34,6 +34,8 @@ type ClientOptions struct {
 	RateReserve int
 	// RedisURL names the server through which replicas cooperate.
 	RedisURL string
+	// Dialer opens the connections to Datadog and to Redis. The default is TCP.
+	Dialer   network.Dialer
 	Logger   *slog.Logger
 	Observer transport.Observer
 }
@@ -42,8 +44,8 @@ type ClientOptions struct {
 type Client struct {
 	opts      ClientOptions
 	clock     *clock
-	accounts  *otter.Cache[string, *account]
-	cache     *cache
+	accounts  *cache.Cache[string, *account]
+	cache     *answerCache
 	flights   flights
 	replicas  *replica.Link
 	transport *transport.Client
@@ -56,10 +58,16 @@ type Client struct {
 // NewClient returns a Client. It makes no call to Datadog.
 func NewClient(opts ClientOptions) (*Client, error) {
 	opts.BaseURL = strings.TrimRight(opts.BaseURL, "/")
+	if opts.Dialer == nil {
+		opts.Dialer = network.TCP{}
+	}
 	var link *replica.Link
 	if opts.RedisURL != "" {
 		var err error
-		if link, err = replica.Connect(opts.RedisURL, opts.BaseURL, opts.CacheTTL, opts.StaleTTL, opts.Logger); err != nil {
+		link, err = replica.Connect(replica.Options{
+			URL: opts.RedisURL, Upstream: opts.BaseURL, TTL: opts.CacheTTL, Stale: opts.StaleTTL, Dialer: opts.Dialer, Logger: opts.Logger,
+		})
+		if err != nil {
 			return nil, fmt.Errorf("redis: %w", err)
 		}
 	}
@@ -69,13 +77,13 @@ func NewClient(opts ClientOptions) (*Client, error) {
 		life: life, end: end,
 		opts:     opts,
 		clock:    clock,
-		accounts: otter.Must(&otter.Options[string, *account]{MaximumSize: MaxAccounts}),
-		cache:    newCache(opts),
+		accounts: cache.New(cache.Options[string, *account]{Capacity: MaxAccounts}),
+		cache:    newAnswerCache(opts),
 		flights:  flights{clock: clock, active: map[flightKey]*flight{}},
 		replicas: link,
 		transport: transport.New(transport.Options{
 			BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,
-			MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Replicas: link, Now: clock.now,
+			MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Dialer: opts.Dialer, Replicas: link, Now: clock.now,
 		}),
 		decoded: decoded{seed: maphash.MakeSeed()},
 	}, nil
@@ -91,7 +99,6 @@ func (s Session) MaxBodyBytes() int64 { return s.client.opts.MaxBodyBytes }
 func (c *Client) Close() {
 	c.end()
 	c.transport.Close()
-	c.accounts.StopAllGoroutines()
 	c.cache.close()
 	if c.replicas != nil {
 		c.replicas.Close()

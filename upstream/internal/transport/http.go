@@ -5,12 +5,12 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net"
 	"net/http"
 	"time"
 
 	"github.com/klauspost/compress/gzhttp"
 
+	"teamgraph/internal/network"
 	"teamgraph/upstream/internal/pace"
 )
 
@@ -22,10 +22,10 @@ type closable struct {
 
 func (c closable) CloseIdleConnections() { c.base.CloseIdleConnections() }
 
-func newHTTPClient(concurrency int) *http.Client {
+func newHTTPClient(dialer network.Dialer, concurrency int) *http.Client {
 	base := &http.Transport{
 		Proxy:               http.ProxyFromEnvironment,
-		DialContext:         (&net.Dialer{Timeout: 5 * time.Second, KeepAlive: 30 * time.Second}).DialContext,
+		DialContext:         dialer.DialContext,
 		ForceAttemptHTTP2:   true,
 		HTTP2:               &http.HTTP2Config{SendPingTimeout: 15 * time.Second, PingTimeout: 5 * time.Second},
 		MaxIdleConnsPerHost: concurrency,

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"time"
 
+	"teamgraph/internal/network"
 	"teamgraph/upstream/internal/breaker"
 	"teamgraph/upstream/internal/pace"
 	"teamgraph/upstream/internal/replica"
@@ -24,6 +25,7 @@ type Options struct {
 	RateReserve  int
 	MaxBodyBytes int64
 	Observer     Observer
+	Dialer       network.Dialer
 	// Replicas shares the rate budget, unless it is nil.
 	Replicas *replica.Link
 	// Now dates each attempt.
@@ -123,7 +125,7 @@ type Client struct {
 // New returns a Client. It makes no call.
 func New(opts Options) *Client {
 	return &Client{
-		opts: opts, http: newHTTPClient(opts.Concurrency), queue: pace.NewQueue(opts.Concurrency, opts.RateReserve),
+		opts: opts, http: newHTTPClient(opts.Dialer, opts.Concurrency), queue: pace.NewQueue(opts.Concurrency, opts.RateReserve),
 		buffers: sync.Pool{New: func() any { return new(bytes.Buffer) }},
 	}
 }

@@ -17,10 +17,7 @@ type step struct {
 	res   *Response
 }
 
-// ExecuteBatch runs operations under one set of limits, and returns their responses in order.
-// All must have the same Session and Reserve. Consecutive queries run side by side, like the
-// root fields of one query. A mutation runs alone, after all that comes before it.
-func (e *Executor) ExecuteBatch(ctx context.Context, requests []Request) []Response {
+func (e *engine) ExecuteBatch(ctx context.Context, requests []Request) []Response {
 	responses, shared := make([]Response, len(requests)), new(usage)
 	var queries []step
 	for i, req := range requests {
@@ -40,7 +37,7 @@ func (e *Executor) ExecuteBatch(ctx context.Context, requests []Request) []Respo
 }
 
 // runTogether gives the operations one set of loaders, so that their keys make one choice of strategy.
-func (e *Executor) runTogether(ctx context.Context, steps []step) {
+func (e *engine) runTogether(ctx context.Context, steps []step) {
 	if len(steps) == 0 {
 		return
 	}
