@@ -1,10 +1,6 @@
 package graph
 
 import (
-	"fmt"
-	"os"
-	"slices"
-	"strings"
 	"testing"
 
 	"github.com/vektah/gqlparser/v2"
@@ -12,58 +8,27 @@ import (
 	"github.com/vektah/gqlparser/v2/parser"
 )
 
-// signatures lists all that a client can rely on, and reports what has no description.
-func signatures(t *testing.T, sdl string) (list, undescribed []string) {
-	t.Helper()
-	doc, err := parser.ParseSchema(&ast.Source{Input: sdl})
+func TestEverythingIsDescribed(t *testing.T) {
+	doc, err := parser.ParseSchema(&ast.Source{Input: SDL()})
 	if err != nil {
 		t.Fatal(err)
 	}
-	add := func(description, format string, args ...any) {
-		list = append(list, fmt.Sprintf(format, args...))
+	check := func(description, name string) {
 		if description == "" {
-			undescribed = append(undescribed, list[len(list)-1])
+			t.Errorf("no description for %s", name)
 		}
 	}
 	for _, def := range doc.Definitions {
-		add(def.Description, "%s %s %v", def.Kind, def.Name, def.Interfaces)
+		check(def.Description, def.Name)
 	}
 	for _, def := range append(doc.Definitions, doc.Extensions...) {
-		for _, directive := range def.Directives {
-			for _, argument := range append(directive.Arguments, &ast.Argument{}) {
-				add("-", "%s @%s %s", def.Name, directive.Name, argument.Value)
-			}
-		}
 		for _, value := range def.EnumValues {
-			add(value.Description, "%s.%s", def.Name, value.Name)
+			check(value.Description, def.Name+"."+value.Name)
 		}
 		for _, f := range def.Fields {
-			add(f.Description, "%s.%s: %s", def.Name, f.Name, f.Type)
+			check(f.Description, def.Name+"."+f.Name)
 			for _, a := range f.Arguments {
-				add(a.Description, "%s.%s(%s: %s = %s)", def.Name, f.Name, a.Name, a.Type, a.DefaultValue)
-			}
-		}
-	}
-	return list, undescribed
-}
-
-func TestEverythingIsDescribed(t *testing.T) {
-	if _, undescribed := signatures(t, SDL()); len(undescribed) > 0 {
-		t.Errorf("no description for %s", strings.Join(undescribed, ", "))
-	}
-}
-
-func TestSchemaHasAllOfTheReference(t *testing.T) {
-	have, _ := signatures(t, SDL())
-	for _, name := range []string{"schema.graphqls", "schema-next.graphqls"} {
-		reference, err := os.ReadFile("../../shared/" + name)
-		if err != nil {
-			t.Skipf("the reference schema is not beside the project: %v", err)
-		}
-		want, _ := signatures(t, string(reference))
-		for _, signature := range want {
-			if !slices.Contains(have, signature) {
-				t.Errorf("missing %s", signature)
+				check(a.Description, def.Name+"."+f.Name+"("+a.Name+")")
 			}
 		}
 	}

@@ -13,7 +13,6 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"os"
-	"os/exec"
 	"runtime"
 	"slices"
 	"strings"
@@ -29,9 +28,10 @@ import (
 	gt "teamgraph/internal/gatewaytest"
 )
 
-var ops = flag.Int("ops", 2000, "number of operations, 1,000,000 at most") //nolint:gochecknoglobals // go test has no other way to take a flag
+var ops = flag.Int("ops", 0, "number of operations, 1,000,000 at most, to run on loopback in real time; without it, a short run is simulated") //nolint:gochecknoglobals // go test has no other way to take a flag
 
 const (
+	teams, shortRun = 250, 500
 	// Workers spend most of their time waiting for faults to pass, so a long run has more. Only the first ones write.
 	writers, mostWorkers, callers = 48, 600, 4
 	// Each phase begins with a new replica. The run stops for a look at the heap between phases.
@@ -64,19 +64,25 @@ func (s *soak) count(what string) {
 
 func TestSoak(t *testing.T) {
 	logging.Disable()
+	if *ops == 0 {
+		gt.Simulate(t, teams, func(t *testing.T, w *gt.World) { runSoak(t, w, shortRun) })
+		return
+	}
 	before := goleak.IgnoreCurrent()
 	t.Cleanup(func() { goleak.VerifyNone(t, before) }) // after the gateway and the fake have stopped
+	runSoak(t, gt.NewWorld(t, teams), min(*ops, 1_000_000))
+}
 
-	w := gt.NewWorld(t, 250)
+func runSoak(t *testing.T, w *gt.World, operations int) {
 	w.Record(false)
 	w.Log = io.Discard
 	s := &soak{t: t, world: w, counts: map[string]int{}}
-	if _, err := exec.LookPath("redis-server"); err == nil {
-		s.redis = gt.StartRedis(t)
+	if gt.HasRedis() {
+		s.redis = w.StartRedis()
 	} else {
 		t.Log("redis-server is not on PATH, so the replicas run alone")
 	}
-	all := make([]*worker, min(max(*ops/1000, writers), mostWorkers))
+	all := make([]*worker, min(max(operations/1000, writers), mostWorkers))
 	for i := range all {
 		all[i] = &worker{soak: s, Rand: rand.New(rand.NewPCG(1, uint64(i))), index: i, possible: []int{0}}
 		if i < writers {
@@ -90,7 +96,7 @@ func TestSoak(t *testing.T) {
 	w.SetFaults(s.faults())
 
 	var heap []float64
-	each := min(*ops, 1_000_000) / phases
+	each := operations / phases
 	for phase := range phases {
 		s.restart(phase % 2)
 		s.runPhase(all, phase, each)
@@ -106,7 +112,7 @@ func TestSoak(t *testing.T) {
 	}
 	growth := slices.Max(heap[phases/2:]) / slices.Max(heap[:phases/2])
 	t.Logf("live heap after each phase, MB: %.1f; second half against first: %.2f", heap, growth)
-	if *ops >= 50_000 && growth > 1.2 { // in a short run the caches are still filling
+	if operations >= 50_000 && growth > 1.2 { // in a short run the caches are still filling
 		t.Error("the heap grows")
 	}
 	if s.counts["read: whole"] < each || s.counts["read: with errors"]+s.counts["read: stale"] == 0 {

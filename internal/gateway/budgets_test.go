@@ -57,118 +57,124 @@ func budgets(org *fakedd.Org) []budget {
 	}
 }
 
-// It is not parallel, for the sake of the unknown keys; see TestLookupsByAListOfKeys.
 func TestCallBudgets(t *testing.T) {
-	w := gt.NewWorld(t, 250)
-	for _, b := range budgets(w.Org) {
-		t.Log(b.name)
-		g := w.Start()
-		cold := g.Query(b.query, b.vars)
-		cold.OK()
-		w.ExpectCalls(b.calls)
-		// The header keeps the cache of whole responses out of it.
-		g.Query(b.query, b.vars, "Teamgraph-Explain: true").Is(string(cold.Data))
-		w.ExpectCalls(0)
-		g.Stop()
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		for _, b := range budgets(w.Org) {
+			t.Log(b.name)
+			g := w.Start()
+			cold := g.Query(b.query, b.vars)
+			cold.OK()
+			w.ExpectCalls(b.calls)
+			// The header keeps the cache of whole responses out of it.
+			g.Query(b.query, b.vars, "Teamgraph-Explain: true").Is(string(cold.Data))
+			w.ExpectCalls(0)
+			g.Stop()
 
-		g = w.Start("--cache-ttl=0")
-		g.Query(b.query, b.vars).Is(string(cold.Data))
-		w.ExpectCalls(b.calls)
-		g.Stop()
-	}
+			g = w.Start("--cache-ttl=0")
+			g.Query(b.query, b.vars).Is(string(cold.Data))
+			w.ExpectCalls(b.calls)
+			g.Stop()
+		}
+	})
 }
 
 func TestFiftyCallersAtOnceCostOne(t *testing.T) {
-	w := world(t, 250)
-	w.SetLatency(20 * time.Millisecond)
-	for _, b := range budgets(w.Org) {
-		t.Log(b.name)
-		g := w.Start("--timeout=5m")
-		together(50, func(int) {
-			if r, err := g.Send(t.Context(), "POST", "/graphql", gt.Body(b.query, b.vars), "Accept-Encoding: gzip"); err != nil || r.Status != 200 {
-				t.Errorf("status %d: %v", r.Status, err)
-			}
-		})
-		w.ExpectCalls(b.calls)
-		g.Query(b.query, b.vars).OK()
-		w.ExpectCalls(0)
-		g.Stop()
-	}
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		w.SetLatency(20 * time.Millisecond)
+		for _, b := range budgets(w.Org) {
+			t.Log(b.name)
+			g := w.Start("--timeout=5m")
+			together(50, func(int) {
+				if r, err := g.Send(t.Context(), "POST", "/graphql", gt.Body(b.query, b.vars), "Accept-Encoding: gzip"); err != nil || r.Status != 200 {
+					t.Errorf("status %d: %v", r.Status, err)
+				}
+			})
+			w.ExpectCalls(b.calls)
+			g.Query(b.query, b.vars).OK()
+			w.ExpectCalls(0)
+			g.Stop()
+		}
+	})
 }
 
 func TestWindowAfterACursorTakesTwoCalls(t *testing.T) {
-	w := world(t, 350)
-	g := w.Start("--cache-ttl=0")
-	edges := g.Query(`{ teams(first: 350) { edges { cursor } } }`, nil).OK().Teams.Edges
-	for _, at := range []int{0, 1, 98, 99, 100, 101, 199, 250, 349} {
-		for _, query := range []string{`first: 100, after: $c`, `last: 100, before: $c`} {
-			w.ResetCalls()
-			g.Query(`query($c: String) { teams(`+query+`) { nodes { links { url } } } }`, gt.Vars{"c": edges[at].Cursor}).OK()
-			if calls := w.CallCount(); calls > 2 {
-				t.Errorf("%s at %d took %d calls", query, at, calls)
+	gt.Simulate(t, 350, func(t *testing.T, w *gt.World) {
+		g := w.Start("--cache-ttl=0")
+		edges := g.Query(`{ teams(first: 350) { edges { cursor } } }`, nil).OK().Teams.Edges
+		for _, at := range []int{0, 1, 98, 99, 100, 101, 199, 250, 349} {
+			for _, query := range []string{`first: 100, after: $c`, `last: 100, before: $c`} {
+				w.ResetCalls()
+				g.Query(`query($c: String) { teams(`+query+`) { nodes { links { url } } } }`, gt.Vars{"c": edges[at].Cursor}).OK()
+				if calls := w.CallCount(); calls > 2 {
+					t.Errorf("%s at %d took %d calls", query, at, calls)
+				}
 			}
 		}
-	}
+	})
 }
 
 func TestFewKeysNeverScanALargeOrganisation(t *testing.T) {
-	w := world(t, 3000)
-	g, teams := w.Start("--cache-ttl=0"), w.Org.Teams()
-	ask := func(n int) {
-		t.Helper()
-		list := gt.Map(teams[2000:2000+n], func(t fakedd.Team) representation { return representation{TypeName: "Team", ID: t.ID} })
-		got := g.Query(entities(`{ ... on Team { id name } }`), gt.Vars{"r": list}).OK().Entities
-		gt.Equal(t, "ids", gt.Map(got, func(t *gt.Team) string { return t.ID }), stateIDs(teams[2000:2000+n]))
-	}
-	ask(2)
-	w.ExpectCalls(2)
-	ask(10) // the first page tells the size
-	w.ExpectCalls(11)
-	ask(10)
-	w.ExpectCalls(10)
-	ask(500)
-	w.ExpectCalls(30)
+	gt.Simulate(t, 3000, func(t *testing.T, w *gt.World) {
+		g, teams := w.Start("--cache-ttl=0"), w.Org.Teams()
+		ask := func(n int) {
+			t.Helper()
+			list := gt.Map(teams[2000:2000+n], func(t fakedd.Team) representation { return representation{TypeName: "Team", ID: t.ID} })
+			got := g.Query(entities(`{ ... on Team { id name } }`), gt.Vars{"r": list}).OK().Entities
+			gt.Equal(t, "ids", gt.Map(got, func(t *gt.Team) string { return t.ID }), stateIDs(teams[2000:2000+n]))
+		}
+		ask(2)
+		w.ExpectCalls(2)
+		ask(10) // the first page tells the size
+		w.ExpectCalls(11)
+		ask(10)
+		w.ExpectCalls(10)
+		ask(500)
+		w.ExpectCalls(30)
+	})
 }
 
 func TestPagesAreFetchedSideBySide(t *testing.T) {
-	w := world(t, 500)
-	g := w.Start("--cache-ttl=0")
-	g.Query(`{ teams { totalCount } }`, nil).OK()
-	w.ResetCalls()
-	hold := make(chan struct{})
-	w.FailWhere("/team", fakedd.Fault{Hold: hold})
-	go func() {
-		defer close(hold)
-		gt.Eventually(t, "five calls at once", func() bool { return w.CallCount() == 5 })
-	}()
-	gt.Equal(t, "teams", len(g.Query(`{ teams(first: 1000) { nodes { id } } }`, nil).OK().Teams.Nodes), 500)
+	gt.Simulate(t, 500, func(t *testing.T, w *gt.World) {
+		g := w.Start("--cache-ttl=0")
+		g.Query(`{ teams { totalCount } }`, nil).OK()
+		w.ResetCalls()
+		hold := make(chan struct{})
+		w.FailWhere("/team", fakedd.Fault{Hold: hold})
+		go func() {
+			defer close(hold)
+			gt.Eventually(t, "five calls at once", func() bool { return w.CallCount() == 5 })
+		}()
+		gt.Equal(t, "teams", len(g.Query(`{ teams(first: 1000) { nodes { id } } }`, nil).OK().Teams.Nodes), 500)
+	})
 }
 
 func TestConcurrencyIsBounded(t *testing.T) {
-	w := world(t, 60)
-	w.SetLatency(5 * time.Millisecond)
-	w.Start("--upstream-concurrency=4").Query(`{ teams(first: 60) { nodes { notificationRules { id } } } }`, nil).OK()
-	if peak := w.PeakConcurrency(); peak < 2 || peak > 4 {
-		t.Errorf("%d calls at once, want 2 to 4", peak)
-	}
+	gt.Simulate(t, 60, func(t *testing.T, w *gt.World) {
+		w.SetLatency(5 * time.Millisecond)
+		w.Start("--upstream-concurrency=4").Query(`{ teams(first: 60) { nodes { notificationRules { id } } } }`, nil).OK()
+		if peak := w.PeakConcurrency(); peak < 2 || peak > 4 {
+			t.Errorf("%d calls at once, want 2 to 4", peak)
+		}
+	})
 }
 
 func TestSmallBatchesTurnToTheList(t *testing.T) {
-	w := world(t, 250)
-	var arrivals atomic.Int64
-	w.SetFaults(func(r *http.Request) *fakedd.Fault {
-		if strings.HasSuffix(r.URL.Path, "/memberships") { // so that no two aliases share a batch
-			time.Sleep(time.Duration(arrivals.Add(1)) * 10 * time.Millisecond)
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		var arrivals atomic.Int64
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if strings.HasSuffix(r.URL.Path, "/memberships") { // so that no two aliases share a batch
+				time.Sleep(time.Duration(arrivals.Add(1)) * 10 * time.Millisecond)
+			}
+			return nil
+		})
+		query := ""
+		for i, team := range w.Org.Teams()[:30] {
+			query += fmt.Sprintf(`a%d: team(id: %q) { members(first: 5) { nodes { title } } } `, i, team.ID)
 		}
-		return nil
+		w.Start().Query("{"+query+"}", nil).OK()
+		calls := slices.DeleteFunc(w.Calls(), func(c fakedd.Call) bool { return !strings.Contains(c.Path, "/users") })
+		if most := 2 * pages(len(w.Org.Users())); len(calls) > most {
+			t.Errorf("%d calls for users, want %d at most", len(calls), most)
+		}
 	})
-	query := ""
-	for i, team := range w.Org.Teams()[:30] {
-		query += fmt.Sprintf(`a%d: team(id: %q) { members(first: 5) { nodes { title } } } `, i, team.ID)
-	}
-	w.Start().Query("{"+query+"}", nil).OK()
-	calls := slices.DeleteFunc(w.Calls(), func(c fakedd.Call) bool { return !strings.Contains(c.Path, "/users") })
-	if most := 2 * pages(len(w.Org.Users())); len(calls) > most {
-		t.Errorf("%d calls for users, want %d at most", len(calls), most)
-	}
 }

@@ -14,88 +14,95 @@ import (
 func search(i int) string { return fmt.Sprintf(`{ teams(search: "term %d") { totalCount } }`, i) }
 
 func TestReadsAreRetried(t *testing.T) {
-	w := world(t, 10)
-	var attempts atomic.Int32
-	w.SetFaults(func(*http.Request) *fakedd.Fault {
-		return map[int32]*fakedd.Fault{1: {Status: 503}, 2: {Hang: true}}[attempts.Add(1)]
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		var attempts atomic.Int32
+		w.SetFaults(func(*http.Request) *fakedd.Fault {
+			return map[int32]*fakedd.Fault{1: {Status: 503}, 2: {Hang: true}}[attempts.Add(1)]
+		})
+		w.Start("--upstream-timeout=2s").Query(countQuery, nil).Is(count(10))
+		w.ExpectCalls(3)
 	})
-	w.Start("--upstream-timeout=2s").Query(countQuery, nil).Is(count(10))
-	w.ExpectCalls(3)
 }
 
 func TestOneFailedCallCostsOnlyItsOwnFields(t *testing.T) {
-	w := world(t, 30)
-	g, broken := w.Start(), w.Team("payments")
-	w.FailWhere(broken.ID+"/memberships", fakedd.Fault{Status: 500})
-	for range 5 { // often enough to open the breaker for that team
-		r := g.Query(`{ teams(first: 30) { nodes { id members { nodes { id } } } } }`, nil, noCache).Fails("UPSTREAM_UNAVAILABLE")
-		gt.Equal(t, "errors", len(r.Errors), 1)
-		for _, team := range r.Decode().Teams.Nodes {
-			gt.Equal(t, "no members", team.Members == nil, team.ID == broken.ID)
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+		g, broken := w.Start(), w.Team("payments")
+		w.FailWhere(broken.ID+"/memberships", fakedd.Fault{Status: 500})
+		for range 5 { // often enough to open the breaker for that team
+			r := g.Query(`{ teams(first: 30) { nodes { id members { nodes { id } } } } }`, nil, noCache).Fails("UPSTREAM_UNAVAILABLE")
+			gt.Equal(t, "errors", len(r.Errors), 1)
+			for _, team := range r.Decode().Teams.Nodes {
+				gt.Equal(t, "no members", team.Members == nil, team.ID == broken.ID)
+			}
 		}
-	}
 
-	// isManaged is the only field that needs the list without fields[team].
-	w.SetFaults(func(r *http.Request) *fakedd.Fault {
-		if r.URL.Query().Has("fields[team]") {
-			return nil
-		}
-		return &fakedd.Fault{Status: 500}
+		// isManaged is the only field that needs the list without fields[team].
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.URL.Query().Has("fields[team]") {
+				return nil
+			}
+			return &fakedd.Fault{Status: 500}
+		})
+		r := g.Query(`{ teams(first: 1, search: "payments") { nodes { avatar isManaged } } }`, nil, noCache).Fails("UPSTREAM_UNAVAILABLE")
+		gt.Equal(t, "paths", gt.Map(r.Errors, func(e gt.Error) string { return string(e.Path) }), []string{`["teams","nodes",0,"isManaged"]`})
 	})
-	r := g.Query(`{ teams(first: 1, search: "payments") { nodes { avatar isManaged } } }`, nil, noCache).Fails("UPSTREAM_UNAVAILABLE")
-	gt.Equal(t, "paths", gt.Map(r.Errors, func(e gt.Error) string { return string(e.Path) }), []string{`["teams","nodes",0,"isManaged"]`})
 }
 
 func TestUpstreamThatIsDownIsLeftAlone(t *testing.T) {
-	w := world(t, 10)
-	g := w.Start()
-	w.FailWhere("/", fakedd.Fault{Status: 503})
-	const callers, each = 10, 50
-	together(callers, func(i int) {
-		for j := range each {
-			g.Query(search(i*each+j), nil).Fails("UPSTREAM_UNAVAILABLE")
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		g := w.Start()
+		w.FailWhere("/", fakedd.Fault{Status: 503})
+		const callers, each = 10, 50
+		together(callers, func(i int) {
+			for j := range each {
+				g.Query(search(i*each+j), nil).Fails("UPSTREAM_UNAVAILABLE")
+			}
+		})
+		if calls := w.CallCount(); calls > callers*each/5 {
+			t.Errorf("%d calls for %d queries", calls, callers*each)
 		}
-	})
-	if calls := w.CallCount(); calls > callers*each/5 {
-		t.Errorf("%d calls for %d queries", calls, callers*each)
-	}
-	g.HTTP("GET", "/readyz", "").HasStatus(200)
+		g.HTTP("GET", "/readyz", "").HasStatus(200)
 
-	w.SetFaults(nil)
-	gt.Eventually(t, "recovery", func() bool { return len(g.Query(countQuery, nil).Errors) == 0 })
-	together(callers, func(i int) { g.Query(search(i), nil).Is(count(0)) })
+		w.SetFaults(nil)
+		gt.Eventually(t, "recovery", func() bool { return len(g.Query(countQuery, nil).Errors) == 0 })
+		together(callers, func(i int) { g.Query(search(i), nil).Is(count(0)) })
+	})
 }
 
 func TestOversizedAnswerIsRefused(t *testing.T) {
-	world(t, 50).Start("--upstream-max-bytes=4KiB").Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE", "4096 bytes")
+	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
+		w.Start("--upstream-max-bytes=4KiB").Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE", "4096 bytes")
+	})
 }
 
 func TestSpentBudgetIsWaitedFor(t *testing.T) {
-	w := world(t, 10)
-	w.SetRateLimit(2, time.Second)
-	g := w.Start()
-	for i := range 5 {
-		g.Query(search(i), nil).Is(count(0))
-	}
-	calls, limited := w.Count()
-	gt.Equal(t, "calls and 429s", []int{calls, limited}, []int{5, 0})
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.SetRateLimit(2, time.Second)
+		g := w.Start()
+		for i := range 5 {
+			g.Query(search(i), nil).Is(count(0))
+		}
+		calls, limited := w.Count()
+		gt.Equal(t, "calls and 429s", []int{calls, limited}, []int{5, 0})
+	})
 }
 
 func TestSpentBudgetGivesStaleOrRateLimited(t *testing.T) {
-	w := world(t, 10)
-	w.SetRateLimit(2, time.Hour)
-	g := w.Start(shortTTL)
-	g.Query(countQuery, nil).OK()
-	g.Query(`{ team(id: "`+unknownID+`") { id } }`, nil).OK()
-	w.ResetCalls()
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.SetRateLimit(2, time.Hour)
+		g := w.Start(shortTTL)
+		g.Query(countQuery, nil).OK()
+		g.Query(`{ team(id: "`+unknownID+`") { id } }`, nil).OK()
+		w.ResetCalls()
 
-	gt.Equal(t, "stale", g.Query(countQuery, nil).Extensions.Stale, true)
-	r := g.Query(search(1), nil).Fails("RATE_LIMITED", "try again")
-	if wait := r.Errors[0].Extensions.RetryAfter; wait < 31 || wait > 3600 {
-		t.Errorf("retryAfter %d", wait)
-	}
-	w.ExpectCalls(0)
-	g.Query(`{ users { totalCount } }`, nil).OK() // another bucket
+		gt.Equal(t, "stale", g.Query(countQuery, nil).Extensions.Stale, true)
+		r := g.Query(search(1), nil).Fails("RATE_LIMITED", "try again")
+		if wait := r.Errors[0].Extensions.RetryAfter; wait < 31 || wait > 3600 {
+			t.Errorf("retryAfter %d", wait)
+		}
+		w.ExpectCalls(0)
+		g.Query(`{ users { totalCount } }`, nil).OK() // another bucket
+	})
 }
 
 // overload offers about ten times the allowed demand for some windows, and checks the share of 429s.
@@ -128,26 +135,28 @@ func overload(t *testing.T, w *gt.World, start func(settings ...string) []*gt.Ga
 }
 
 func TestOverloadSendsAlmostNothingThatIsRefused(t *testing.T) {
-	w := gt.NewWorld(t, 10)
-	overload(t, w, func(settings ...string) []*gt.Gateway { return []*gt.Gateway{w.Start(settings...)} })
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		overload(t, w, func(settings ...string) []*gt.Gateway { return []*gt.Gateway{w.Start(settings...)} })
+	})
 }
 
 func TestBrokenFirstPageCostsOnlyItsOwnUsers(t *testing.T) {
-	w := world(t, 100)
-	w.SetFaults(func(r *http.Request) *fakedd.Fault {
-		if r.URL.Path == "/api/v2/users" && r.URL.Query().Get("page[number]") == "0" {
-			return &fakedd.Fault{Status: 500}
+	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.URL.Path == "/api/v2/users" && r.URL.Query().Get("page[number]") == "0" {
+				return &fakedd.Fault{Status: 500}
+			}
+			return nil
+		})
+		lost := map[string]bool{}
+		for _, user := range w.Org.Users()[:100] {
+			lost[user.ID] = true
 		}
-		return nil
+		r := w.Start().Query(`{ teams(first: 30) { nodes { members { nodes { id createdAt } } } } }`, nil).Fails("UPSTREAM_UNAVAILABLE")
+		for _, team := range r.Decode().Teams.Nodes {
+			for _, user := range team.Members.Nodes {
+				gt.Equal(t, "no time", user.CreatedAt == "", lost[user.ID])
+			}
+		}
 	})
-	lost := map[string]bool{}
-	for _, user := range w.Org.Users()[:100] {
-		lost[user.ID] = true
-	}
-	r := w.Start().Query(`{ teams(first: 30) { nodes { members { nodes { id createdAt } } } } }`, nil).Fails("UPSTREAM_UNAVAILABLE")
-	for _, team := range r.Decode().Teams.Nodes {
-		for _, user := range team.Members.Nodes {
-			gt.Equal(t, "no time", user.CreatedAt == "", lost[user.ID])
-		}
-	}
 }

@@ -3,7 +3,6 @@ package gateway_test
 import (
 	"fmt"
 	"os"
-	"os/exec"
 	"sync"
 	"testing"
 
@@ -15,17 +14,10 @@ import (
 
 func TestMain(m *testing.M) {
 	logging.Disable()
-	if _, err := exec.LookPath("redis-server"); err != nil {
+	if !gt.HasRedis() {
 		fmt.Println("redis-server is not on PATH, so the tests of replicas are skipped")
 	}
 	os.Exit(m.Run())
-}
-
-// world makes a test parallel, and gives it a Datadog of its own.
-func world(t *testing.T, teams int) *gt.World {
-	t.Helper()
-	t.Parallel()
-	return gt.NewWorld(t, teams)
 }
 
 func together(n int, do func(i int)) {

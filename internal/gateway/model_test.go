@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"teamgraph/internal/fakedd"
@@ -12,8 +13,9 @@ import (
 
 func pick[T any](random *rand.Rand, items []T) T { return items[random.IntN(len(items))] }
 
-// randomMutation returns a mutation field on the team. Some are bound to be refused.
-func randomMutation(random *rand.Rand, org *fakedd.Org, team fakedd.Team, step int) string {
+// randomMutation returns a field for the mutation of that name, on the team. Some are bound to be refused.
+func randomMutation(t *testing.T, name string, random *rand.Rand, org *fakedd.Org, team fakedd.Team, step int) string {
+	t.Helper()
 	ids, payload := `teamId: "`+team.ID+`"`, `{ team `+gt.WholeTeam+` }`
 	link := pick(random, append(team.Links, fakedd.Link{ID: unknownID})).ID
 	member := ` userId: "` + pick(random, append(team.Members, fakedd.Member{UserID: unknownID})).UserID + `"`
@@ -30,10 +32,9 @@ func randomMutation(random *rand.Rand, org *fakedd.Org, team fakedd.Team, step i
 	for _, m := range team.Members[:min(len(team.Members), 12)] {
 		roster += pick(random, []string{``, ` {userId: "` + m.UserID + `"}`, ` {userId: "` + m.UserID + `" role: ` + role + `}`})
 	}
-	return pick(random, []string{
+	fields := []string{
 		`setTeamMembers(input: {` + ids + ` members: [` + roster + `]}) ` + payload,
 		fmt.Sprintf(`createTeam(input: {name: "New %d" handle: "new-%d"}) %s`, step, step, payload),
-		`updateTeam(input: {id: "` + team.ID + `" ` + changes + `}) ` + payload,
 		`updateTeam(input: {id: "` + team.ID + `" ` + changes + `}) ` + payload,
 		`deleteTeam(id: "` + team.ID + `") { deletedId }`,
 		fmt.Sprintf(`createTeamLink(input: {%s label: "l%d" url: "https://example.com"}) { link { id } }`, ids, step),
@@ -47,7 +48,12 @@ func randomMutation(random *rand.Rand, org *fakedd.Org, team fakedd.Team, step i
 		`removeChildTeam(` + ids + ` childId: "` + pick(random, append(team.ChildIDs, other.ID)) + `") ` + payload,
 		fmt.Sprintf(`setTeamNotificationRule(input: {%s msTeamsConnector: "c%d"}) %s`, ids, step, payload),
 		`deleteTeamNotificationRule(` + ids + ` id: "` + rule + `") { deletedId }`,
-	})
+	}
+	at := slices.IndexFunc(fields, func(field string) bool { return strings.HasPrefix(field, name+"(") })
+	if at < 0 {
+		t.Fatalf("the model test cannot make the mutation %s; add it to randomMutation", name)
+	}
+	return fields[at]
 }
 
 // modelRead is a query, and the comparison of its answer with the fake's state.
@@ -81,9 +87,11 @@ func agreeDespite(t *testing.T, w *gt.World, gateways []*gt.Gateway, seed uint64
 		}
 		return nil
 	}
+	names := gt.Mutations()
+	random.Shuffle(len(names), func(i, j int) { names[i], names[j] = names[j], names[i] })
 	for step := range steps {
 		team := pick(random, w.Org.Teams())
-		field := randomMutation(random, w.Org, team, step)
+		field := randomMutation(t, names[step%len(names)], random, w.Org, team, step)
 		what := fmt.Sprintf("seed %d, step %d, %.120s", seed, step, field)
 		read := pick(random, []modelRead{
 			{`{ team(id: "` + team.ID + `") ` + gt.WholeTeam + ` }`, func(got gt.Data) { gt.Equal(t, what, got.Team, expected(team.ID)) }},
@@ -123,8 +131,7 @@ func agreeDespite(t *testing.T, w *gt.World, gateways []*gt.Gateway, seed uint64
 func TestRandomWritesAndReadsAgreeWithDatadog(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(3) {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			w := world(t, 12)
+		gt.SimulateCase(t, fmt.Sprint("seed ", seed), 12, func(t *testing.T, w *gt.World) {
 			agree(t, w, []*gt.Gateway{w.Start(writes, "--cache-ttl=1h")}, seed, 60)
 		})
 	}

@@ -115,27 +115,28 @@ func spreadMonitors(org *fakedd.Org, n int) []fakedd.Monitor {
 const monitorsOnly = `{ handle monitors(first: 1000) ` + ownedFields + ` }`
 
 func TestBothStrategiesGiveWhatATeamOwns(t *testing.T) {
-	w := world(t, 250)
-	g := w.Start()
-	all := ownersIn(t, g.Query(ofTeams(250, allOwned), nil))
-	expectOwned(t, w.Org, all)
-	services := slices.DeleteFunc(w.Org.Entities(), func(e fakedd.Entity) bool { return e.Kind != "service" })
-	t.Logf("%d monitors, %d services", len(w.Org.Monitors()), len(services))
-	expectCallsTo(t, w, monitorPath, 0, len(w.Org.Monitors())/1000+1)
-	expectCallsTo(t, w, catalogPath, 0, pages(len(services)))
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		g := w.Start()
+		all := ownersIn(t, g.Query(ofTeams(250, allOwned), nil))
+		expectOwned(t, w.Org, all)
+		services := slices.DeleteFunc(w.Org.Entities(), func(e fakedd.Entity) bool { return e.Kind != "service" })
+		t.Logf("%d monitors, %d services", len(w.Org.Monitors()), len(services))
+		expectCallsTo(t, w, monitorPath, 0, len(w.Org.Monitors())/1000+1)
+		expectCallsTo(t, w, catalogPath, 0, pages(len(services)))
 
-	w.ResetCalls()
-	g.Query(ofTeams(2, allOwned), nil).OK()
-	g.Query(ofTeams(249, allOwned), nil).OK()
-	w.ExpectCalls(0)
-
-	g = w.Start()
-	for _, o := range append(all[:20:20], all[slices.IndexFunc(all, func(o owner) bool { return o.Handle == "payments" })]) {
-		gt.Equal(t, "by the filter", ownersIn(t, g.Query(ofTeam(o.Handle, allOwned), nil)), []owner{o})
-		expectCallsTo(t, w, monitorPath, 1, 0)
-		expectCallsTo(t, w, catalogPath, 1, 0)
 		w.ResetCalls()
-	}
+		g.Query(ofTeams(2, allOwned), nil).OK()
+		g.Query(ofTeams(249, allOwned), nil).OK()
+		w.ExpectCalls(0)
+
+		g = w.Start()
+		for _, o := range append(all[:20:20], all[slices.IndexFunc(all, func(o owner) bool { return o.Handle == "payments" })]) {
+			gt.Equal(t, "by the filter", ownersIn(t, g.Query(ofTeam(o.Handle, allOwned), nil)), []owner{o})
+			expectCallsTo(t, w, monitorPath, 1, 0)
+			expectCallsTo(t, w, catalogPath, 1, 0)
+			w.ResetCalls()
+		}
+	})
 }
 
 func TestTheChoiceIsSafeWithoutATotal(t *testing.T) {
@@ -152,8 +153,7 @@ func TestTheChoiceIsSafeWithoutATotal(t *testing.T) {
 		{"the last page is empty", 2000, 120, 0, 3, nil},
 		{"a scan gives up", 2880, 100, 100, 100, []string{"--upstream-max-bytes=200KiB"}}, // pages of 25
 	} {
-		t.Run(c.name, func(t *testing.T) {
-			w := world(t, 120)
+		gt.SimulateCase(t, c.name, 120, func(t *testing.T, w *gt.World) {
 			spreadMonitors(w.Org, c.monitors)
 			g := w.Start(append(c.settings, "--timeout=2m")...)
 			together(4, func(i int) { g.Query(strings.Repeat(" ", i)+ofTeams(c.teams, monitorsOnly), nil) })
@@ -166,90 +166,94 @@ func TestTheChoiceIsSafeWithoutATotal(t *testing.T) {
 }
 
 func TestAListsLengthIsRemembered(t *testing.T) {
-	w := world(t, 30)
-	spreadMonitors(w.Org, 5500)
-	g := w.Start("--cache-ttl=0")
-	ask := func(teams, filtered, whole int) {
-		t.Helper()
-		w.ResetCalls()
-		expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(teams, monitorsOnly), nil)))
-		expectCallsTo(t, w, monitorPath, filtered, whole)
-	}
-	ask(4, 4, 2)
-	ask(4, 4, 0)
-	ask(30, 0, 7)
-
-	// No page is answered until all six have been asked for.
-	held := make(chan struct{})
-	w.FailWhere(monitorPath, fakedd.Fault{Hold: held})
-	w.ResetCalls()
-	together(2, func(i int) {
-		if i == 0 {
-			g.Query(ofTeams(30, monitorsOnly), nil)
-			return
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+		spreadMonitors(w.Org, 5500)
+		g := w.Start("--cache-ttl=0")
+		ask := func(teams, filtered, whole int) {
+			t.Helper()
+			w.ResetCalls()
+			expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(teams, monitorsOnly), nil)))
+			expectCallsTo(t, w, monitorPath, filtered, whole)
 		}
-		defer close(held)
-		gt.Eventually(t, "six pages side by side", func() bool { return callsTo(w, monitorPath).Whole == 6 })
-	})
-	w.SetFaults(nil)
+		ask(4, 4, 2)
+		ask(4, 4, 0)
+		ask(30, 0, 7)
 
-	spreadMonitors(w.Org, 7500)
-	ask(30, 0, 8)
-	spreadMonitors(w.Org, 500)
-	ask(30, 0, 8)
-	ask(30, 0, 1)
-	ask(3, 3, 0)
+		// No page is answered until all six have been asked for.
+		held := make(chan struct{})
+		w.FailWhere(monitorPath, fakedd.Fault{Hold: held})
+		w.ResetCalls()
+		together(2, func(i int) {
+			if i == 0 {
+				g.Query(ofTeams(30, monitorsOnly), nil)
+				return
+			}
+			defer close(held)
+			gt.Eventually(t, "six pages side by side", func() bool { return callsTo(w, monitorPath).Whole == 6 })
+		})
+		w.SetFaults(nil)
+
+		spreadMonitors(w.Org, 7500)
+		ask(30, 0, 8)
+		spreadMonitors(w.Org, 500)
+		ask(30, 0, 8)
+		ask(30, 0, 1)
+		ask(3, 3, 0)
+	})
 }
 
 func TestPagesOfMonitorsKeepUnderTheLimit(t *testing.T) {
-	w := world(t, 10)
-	monitors := spreadMonitors(w.Org, 300)
-	for i := 125; i < 250; i++ {
-		monitors[i].Message = strings.Repeat("x", 8<<10)
-	}
-	w.Org.SetMonitors(monitors)
-	g := w.Start("--upstream-max-bytes=512KiB")
-	expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(10, monitorsOnly), nil)))
-	expectCallsTo(t, w, monitorPath, 0, 1+3+5) // the probe, three pages of 125, and the second again in five
-	w.ResetCalls()
-	g.Query(ofTeams(9, monitorsOnly), nil).OK()
-	w.ExpectCalls(0)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		monitors := spreadMonitors(w.Org, 300)
+		for i := 125; i < 250; i++ {
+			monitors[i].Message = strings.Repeat("x", 8<<10)
+		}
+		w.Org.SetMonitors(monitors)
+		g := w.Start("--upstream-max-bytes=512KiB")
+		expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(10, monitorsOnly), nil)))
+		expectCallsTo(t, w, monitorPath, 0, 1+3+5) // the probe, three pages of 125, and the second again in five
+		w.ResetCalls()
+		g.Query(ofTeams(9, monitorsOnly), nil).OK()
+		w.ExpectCalls(0)
 
-	monitors[0].Message = strings.Repeat("x", 512<<10)
-	w.Org.SetMonitors(monitors)
-	g.Query(ofTeams(1, monitorsOnly), nil, "Cache-Control: no-cache").Fails("UPSTREAM_UNAVAILABLE", "monitors", "524288 bytes")
-	expectCallsTo(t, w, monitorPath, 4, 0)
+		monitors[0].Message = strings.Repeat("x", 512<<10)
+		w.Org.SetMonitors(monitors)
+		g.Query(ofTeams(1, monitorsOnly), nil, "Cache-Control: no-cache").Fails("UPSTREAM_UNAVAILABLE", "monitors", "524288 bytes")
+		expectCallsTo(t, w, monitorPath, 4, 0)
+	})
 }
 
 func TestReplicasShareTrimmedPages(t *testing.T) {
-	server, w := gt.StartRedis(t), gt.NewWorld(t, 10)
-	monitors := spreadMonitors(w.Org, 100)
-	for i := range monitors {
-		monitors[i].Message = strings.Repeat("x", 8<<10)
-	}
-	w.Org.SetMonitors(monitors)
-	for _, g := range replicas(w, server, 2, "--upstream-max-bytes=512KiB") {
-		expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(10, monitorsOnly), nil)))
-		expectCallsTo(t, w, monitorPath, 0, 1+5)
-	}
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		server := w.StartRedis()
+		monitors := spreadMonitors(w.Org, 100)
+		for i := range monitors {
+			monitors[i].Message = strings.Repeat("x", 8<<10)
+		}
+		w.Org.SetMonitors(monitors)
+		for _, g := range replicas(w, server, 2, "--upstream-max-bytes=512KiB") {
+			expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(10, monitorsOnly), nil)))
+			expectCallsTo(t, w, monitorPath, 0, 1+5)
+		}
+	})
 }
 
 func TestAMonitorOnTwoPagesIsShownOnce(t *testing.T) {
-	w := world(t, 10)
-	monitors := spreadMonitors(w.Org, 1500)
-	w.SetFaults(func(r *http.Request) *fakedd.Fault {
-		if r.URL.Query().Get("page") == "1" {
-			w.Org.SetMonitors(append([]fakedd.Monitor{{ID: 9999, Name: "nobody's"}}, monitors...))
-		}
-		return nil
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		monitors := spreadMonitors(w.Org, 1500)
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.URL.Query().Get("page") == "1" {
+				w.Org.SetMonitors(append([]fakedd.Monitor{{ID: 9999, Name: "nobody's"}}, monitors...))
+			}
+			return nil
+		})
+		expectOwned(t, w.Org, ownersIn(t, w.Start().Query(ofTeams(10, monitorsOnly), nil)))
 	})
-	expectOwned(t, w.Org, ownersIn(t, w.Start().Query(ofTeams(10, monitorsOnly), nil)))
 }
 
 func TestOwnersAndTagsMatchWhole(t *testing.T) {
 	for _, quirks := range []fakedd.Quirks{{}, {IgnoreOwnerFilter: true}} {
-		t.Run(fmt.Sprint(quirks.IgnoreOwnerFilter), func(t *testing.T) {
-			w := world(t, 0)
+		gt.SimulateCase(t, fmt.Sprint(quirks.IgnoreOwnerFilter), 0, func(t *testing.T, w *gt.World) {
 			w.SetQuirks(quirks)
 			handles := []string{"a", "ab", "a,ab", "a:b", "a b", "a&page=1", "a*", "Zürich"}
 			var monitors []fakedd.Monitor
@@ -276,8 +280,7 @@ func TestAMissingPermissionCostsOnlyItsField(t *testing.T) {
 		field   string
 		refused int
 	}{"monitors_read": {"monitors", 1}, "apm_service_catalog_read": {"catalogServices", 1}, "on_call_read": {"onCall", 40}} {
-		t.Run(permission, func(t *testing.T) {
-			w := world(t, 40)
+		gt.SimulateCase(t, permission, 40, func(t *testing.T, w *gt.World) {
 			w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{permission}})
 			r := w.Start().Query(ofTeams(40, `{ name monitors { totalCount } catalogServices { totalCount } onCall { responders { id } } }`), nil)
 			gt.Equal(t, "errors", len(r.Fails("FORBIDDEN", permission).Errors), 40)
@@ -291,46 +294,49 @@ func TestAMissingPermissionCostsOnlyItsField(t *testing.T) {
 }
 
 func TestAScanWaitsForTheRateLimit(t *testing.T) {
-	w := world(t, 30)
-	spreadMonitors(w.Org, 3500)
-	w.SetRateLimit(2, time.Second)
-	expectOwned(t, w.Org, ownersIn(t, w.Start().Query(ofTeams(30, monitorsOnly), nil)))
-	expectCallsTo(t, w, monitorPath, 0, 5)
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+		spreadMonitors(w.Org, 3500)
+		w.SetRateLimit(2, time.Second)
+		expectOwned(t, w.Org, ownersIn(t, w.Start().Query(ofTeams(30, monitorsOnly), nil)))
+		expectCallsTo(t, w, monitorPath, 0, 5)
+	})
 }
 
 func TestMonitorsByStateAndCursor(t *testing.T) {
-	w := world(t, 10)
-	monitors := w.Org.Monitors()
-	long := strings.Repeat("é", 3000)
-	w.Org.SetMonitors(append(monitors, fakedd.Monitor{ID: 1, Name: long, State: "Snoozing", Tags: []string{"team:payments"}}))
-	g := w.Start()
-	g.Query(ofTeam("payments", `{ monitors(state: ALERT) { totalCount nodes { name state priority } } }`), nil).Is(`{"team": {"monitors": {"totalCount": 2, "nodes": [
-		{"name": "Card authorisations are timing out", "state": "ALERT", "priority": 1}, {"name": "Checkout p99 latency is above 2 s", "state": "ALERT", "priority": 2}]}}}`)
-	g.Query(`query($s: [DatadogMonitorState!]) `+ofTeam("payments", `{ monitors(state: $s) { nodes { state } } all: monitors(state: []) { totalCount } }`),
-		gt.Vars{"s": []string{"UNKNOWN", "no_data", "WARN"}}).
-		Is(`{"team": {"monitors": {"nodes": [{"state": "NO_DATA"}, {"state": "WARN"}, {"state": "UNKNOWN"}]}, "all": {"totalCount": 9}}}`)
-	w.ExpectCalls(2)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		monitors := w.Org.Monitors()
+		long := strings.Repeat("é", 3000)
+		w.Org.SetMonitors(append(monitors, fakedd.Monitor{ID: 1, Name: long, State: "Snoozing", Tags: []string{"team:payments"}}))
+		g := w.Start()
+		g.Query(ofTeam("payments", `{ monitors(state: ALERT) { totalCount nodes { name state priority } } }`), nil).Is(`{"team": {"monitors": {"totalCount": 2, "nodes": [
+			{"name": "Card authorisations are timing out", "state": "ALERT", "priority": 1}, {"name": "Checkout p99 latency is above 2 s", "state": "ALERT", "priority": 2}]}}}`)
+		g.Query(`query($s: [DatadogMonitorState!]) `+ofTeam("payments", `{ monitors(state: $s) { nodes { state } } all: monitors(state: []) { totalCount } }`),
+			gt.Vars{"s": []string{"UNKNOWN", "no_data", "WARN"}}).
+			Is(`{"team": {"monitors": {"nodes": [{"state": "NO_DATA"}, {"state": "WARN"}, {"state": "UNKNOWN"}]}, "all": {"totalCount": 9}}}`)
+		w.ExpectCalls(2)
 
-	window := func(handle, field, arguments string) gt.Result {
-		return g.Query(ofTeam(handle, `{ monitors: `+field+`(`+arguments+`) `+ownedFields+` }`), nil)
-	}
-	edges := ownersIn(t, window("payments", "monitors", "state: [OK, UNKNOWN]"))[0].Monitors.Edges
-	after := `after: "` + edges[1].Cursor + `" `
-	gt.Equal(t, "the rest", ownersIn(t, window("payments", "monitors", after+"state: [UNKNOWN, OK, OK]"))[0].Monitors.Edges, edges[2:])
-	gt.Equal(t, "before a long name", ownersIn(t, window("payments", "monitors", `state: [OK, UNKNOWN] before: "`+edges[4].Cursor+`"`))[0].Monitors.Edges, edges[:4])
-	window("payments", "monitors", after).Fails("BAD_USER_INPUT", "another list")
-	window("platform", "monitors", after+"state: [OK, UNKNOWN]").Fails("BAD_USER_INPUT", "another list")
-	window("payments", "catalogServices", after).Fails("BAD_USER_INPUT", "another list")
+		window := func(handle, field, arguments string) gt.Result {
+			return g.Query(ofTeam(handle, `{ monitors: `+field+`(`+arguments+`) `+ownedFields+` }`), nil)
+		}
+		edges := ownersIn(t, window("payments", "monitors", "state: [OK, UNKNOWN]"))[0].Monitors.Edges
+		after := `after: "` + edges[1].Cursor + `" `
+		gt.Equal(t, "the rest", ownersIn(t, window("payments", "monitors", after+"state: [UNKNOWN, OK, OK]"))[0].Monitors.Edges, edges[2:])
+		gt.Equal(t, "before a long name", ownersIn(t, window("payments", "monitors", `state: [OK, UNKNOWN] before: "`+edges[4].Cursor+`"`))[0].Monitors.Edges, edges[:4])
+		window("payments", "monitors", after).Fails("BAD_USER_INPUT", "another list")
+		window("platform", "monitors", after+"state: [OK, UNKNOWN]").Fails("BAD_USER_INPUT", "another list")
+		window("payments", "catalogServices", after).Fails("BAD_USER_INPUT", "another list")
+	})
 }
 
 func TestOddAttributesOfAMonitorCostOnlyTheirFields(t *testing.T) {
-	w := world(t, 5)
-	w.FailWhere(monitorPath, fakedd.Fault{Rewrite: func([]byte) []byte {
-		return []byte(`[{"id": 9223372036854775807, "name": "odd", "type": "composite", "priority": 2147483648, "tags": [7, "team:payments"],
-			"overall_state": null, "overall_state_modified": "2025-03-01T10:00:00+01:00"}]`)
-	}})
-	r := w.Start().Query(ofTeam("payments", `{ monitors { nodes { id name type priority tags state stateChangedAt } } }`), nil).Fails("UPSTREAM_UNAVAILABLE", "priority")
-	gt.Equal(t, "errors", len(r.Errors), 2)
-	gt.Equal(t, "data", string(r.Data), `{"team":{"monitors":{"nodes":[{"id":"9223372036854775807","name":"odd","type":"composite",`+
-		`"priority":null,"tags":null,"state":null,"stateChangedAt":"2025-03-01T09:00:00.000Z"}]}}}`)
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		w.FailWhere(monitorPath, fakedd.Fault{Rewrite: func([]byte) []byte {
+			return []byte(`[{"id": 9223372036854775807, "name": "odd", "type": "composite", "priority": 2147483648, "tags": [7, "team:payments"],
+				"overall_state": null, "overall_state_modified": "2025-03-01T10:00:00+01:00"}]`)
+		}})
+		r := w.Start().Query(ofTeam("payments", `{ monitors { nodes { id name type priority tags state stateChangedAt } } }`), nil).Fails("UPSTREAM_UNAVAILABLE", "priority")
+		gt.Equal(t, "errors", len(r.Errors), 2)
+		gt.Equal(t, "data", string(r.Data), `{"team":{"monitors":{"nodes":[{"id":"9223372036854775807","name":"odd","type":"composite",`+
+			`"priority":null,"tags":null,"state":null,"stateChangedAt":"2025-03-01T09:00:00.000Z"}]}}}`)
+	})
 }

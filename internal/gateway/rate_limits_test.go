@@ -11,8 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/redis/go-redis/v9"
-
 	"teamgraph/internal/fakedd"
 	gt "teamgraph/internal/gatewaytest"
 )
@@ -31,15 +29,14 @@ type fleet func(settings ...string) (next func() *gt.Gateway)
 // aloneAndShared runs a scene on one gateway, and on two that share a Redis.
 func aloneAndShared(t *testing.T, teams int, scene func(t *testing.T, w *gt.World, start fleet)) {
 	t.Helper()
-	t.Run("alone", func(t *testing.T) {
-		w := gt.NewWorld(t, teams)
+	gt.SimulateCase(t, "alone", teams, func(t *testing.T, w *gt.World) {
 		scene(t, w, func(settings ...string) func() *gt.Gateway {
 			g := w.Start(settings...)
 			return func() *gt.Gateway { return g }
 		})
 	})
-	t.Run("shared", func(t *testing.T) {
-		server, w := gt.StartRedis(t), gt.NewWorld(t, teams)
+	gt.SimulateCase(t, "shared", teams, func(t *testing.T, w *gt.World) {
+		server := w.StartRedis()
 		scene(t, w, func(settings ...string) func() *gt.Gateway {
 			gateways := replicas(w, server, 2, settings...)
 			var turn atomic.Int32
@@ -78,8 +75,7 @@ func TestNewProcessLearnsTheLimitBeforeItSpends(t *testing.T) {
 
 func TestRouteWithoutLimitIsLearntInOneRound(t *testing.T) {
 	for name, status := range map[string]int{"answers": 0, "404s": 404, "500s": 500} {
-		t.Run(name, func(t *testing.T) {
-			w := world(t, 60)
+		gt.SimulateCase(t, name, 60, func(t *testing.T, w *gt.World) {
 			g := w.Start("--cache-ttl=0")
 			first, rest := make(chan struct{}), make(chan struct{})
 			var calls atomic.Int32
@@ -94,7 +90,6 @@ func TestRouteWithoutLimitIsLearntInOneRound(t *testing.T) {
 			})
 			abandon(t, g, rulesOf(60))
 			gt.Eventually(t, "the first round", func() bool { return calls.Load() >= 4 })
-			time.Sleep(100 * time.Millisecond) // for any more to come
 			if n := calls.Load(); n > 20 {
 				t.Errorf("%d calls before the first answer", n)
 			}
@@ -180,63 +175,67 @@ func TestReserveIsLeftToOtherTools(t *testing.T) {
 }
 
 func TestNewReplicaLearnsOfASpentBudgetFromTheOthers(t *testing.T) {
-	server, w := gt.StartRedis(t), gt.NewWorld(t, 10)
-	w.SetRateLimit(1, time.Hour)
-	replicas(w, server, 1)[0].Query(search(1), nil).OK()
-	replicas(w, server, 1)[0].Query(search(2), nil).Fails("RATE_LIMITED")
-	w.ExpectCalls(1)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		server := w.StartRedis()
+		w.SetRateLimit(1, time.Hour)
+		replicas(w, server, 1)[0].Query(search(1), nil).OK()
+		replicas(w, server, 1)[0].Query(search(2), nil).Fails("RATE_LIMITED")
+		w.ExpectCalls(1)
+	})
 }
 
 func TestRefusedCredentialLeavesNoBudgetInRedis(t *testing.T) {
-	server, w := gt.StartRedis(t), gt.NewWorld(t, 10)
-	w.FailWhere("/", fakedd.Fault{Status: 403, Header: http.Header{"X-RateLimit-Remaining": {"9"}, "X-RateLimit-Reset": {"60"}}})
-	g := replicas(w, server, 1)[0]
-	for i := range 2 {
-		g.Query(search(i), nil).Fails("FORBIDDEN")
-	}
-	client := redis.NewClient(&redis.Options{Addr: strings.TrimPrefix(server.URL, "redis://")})
-	defer func() { _ = client.Close() }()
-	gt.Equal(t, "keys", len(client.Keys(t.Context(), "*budget*").Val()), 0)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		server := w.StartRedis()
+		w.FailWhere("/", fakedd.Fault{Status: 403, Header: http.Header{"X-RateLimit-Remaining": {"9"}, "X-RateLimit-Reset": {"60"}}})
+		g := replicas(w, server, 1)[0]
+		for i := range 2 {
+			g.Query(search(i), nil).Fails("FORBIDDEN")
+		}
+		gt.Equal(t, "keys", len(server.Keys("*budget*")), 0)
+	})
 }
 
 func TestBrokenRecordsDoNotShutTheirRoute(t *testing.T) {
-	w := world(t, 100)
-	g, broken := w.Start("--cache-ttl=0"), map[string]bool{}
-	for _, team := range g.Query(`{ teams(first: 20) { nodes { id } } }`, nil).OK().Teams.Nodes {
-		broken["/api/v2/team/"+team.ID+"/notification-rules"] = true
-	}
-	w.SetFaults(func(r *http.Request) *fakedd.Fault {
-		if broken[r.URL.Path] {
-			return &fakedd.Fault{Status: 500}
+	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
+		g, broken := w.Start("--cache-ttl=0"), map[string]bool{}
+		for _, team := range g.Query(`{ teams(first: 20) { nodes { id } } }`, nil).OK().Teams.Nodes {
+			broken["/api/v2/team/"+team.ID+"/notification-rules"] = true
 		}
-		time.Sleep(20 * time.Millisecond) // failures come first
-		return nil
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if broken[r.URL.Path] {
+				return &fakedd.Fault{Status: 500}
+			}
+			time.Sleep(20 * time.Millisecond) // failures come first
+			return nil
+		})
+		for range 6 {
+			gt.Equal(t, "errors", len(g.Query(rulesOf(100), nil).Fails("UPSTREAM_UNAVAILABLE").Errors), 20)
+		}
 	})
-	for range 6 {
-		gt.Equal(t, "errors", len(g.Query(rulesOf(100), nil).Fails("UPSTREAM_UNAVAILABLE").Errors), 20)
-	}
 }
 
 func TestHangingRouteHoldsUpNoOther(t *testing.T) {
-	w := world(t, 60)
-	g := w.Start("--cache-ttl=0", "--upstream-concurrency=20", "--upstream-timeout=10m", "--timeout=10m")
-	want := g.Query(rulesOf(60), nil)
-	w.ResetCalls()
-	hold := make(chan struct{})
-	w.FailWhere("notification-rules", fakedd.Fault{Hold: hold})
-	together(2, func(i int) {
-		if i == 0 {
-			g.Query(rulesOf(60), nil).Is(string(want.Data)) // the calls that gave way are made again
-			return
-		}
-		defer close(hold)
-		gt.Eventually(t, "every slot is taken", func() bool { return w.CallCount() == 21 })
-		ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
-		defer cancel()
-		for range 5 {
-			if r, err := g.Send(ctx, "POST", "/graphql", gt.Body(`{ viewer { id } }`, nil)); err != nil || len(r.Errors) > 0 {
-				t.Errorf("%v %s", err, r.Body)
+	gt.Simulate(t, 60, func(t *testing.T, w *gt.World) {
+		g := w.Start("--cache-ttl=0", "--upstream-concurrency=20", "--upstream-timeout=10m", "--timeout=10m")
+		want := g.Query(rulesOf(60), nil)
+		w.ResetCalls()
+		hold := make(chan struct{})
+		w.FailWhere("notification-rules", fakedd.Fault{Hold: hold})
+		together(2, func(i int) {
+			if i == 0 {
+				g.Query(rulesOf(60), nil).Is(string(want.Data)) // the calls that gave way are made again
+				return
 			}
-		}
+			defer close(hold)
+			gt.Eventually(t, "every slot is taken", func() bool { return w.CallCount() == 21 })
+			ctx, cancel := context.WithTimeout(t.Context(), 20*time.Second)
+			defer cancel()
+			for range 5 {
+				if r, err := g.Send(ctx, "POST", "/graphql", gt.Body(`{ viewer { id } }`, nil)); err != nil || len(r.Errors) > 0 {
+					t.Errorf("%v %s", err, r.Body)
+				}
+			}
+		})
 	})
 }

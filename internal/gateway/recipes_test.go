@@ -33,7 +33,8 @@ func TestRecipes(t *testing.T) {
 			t.Skipf("%s is not on PATH", program)
 		}
 	}
-	w := world(t, 30)
+	t.Parallel()
+	w := gt.NewWorld(t, 30)
 	const formula = `=HYPERLINK("https://example.com", "a, b")`
 	w.Org.AddTeam(fakedd.Team{Name: formula, Handle: "formula", Members: []fakedd.Member{{UserID: w.Org.Viewer().ID}}})
 	g := w.Start()

@@ -28,17 +28,9 @@ func waited(g *gt.Gateway, query string) (calls int) {
 	return calls
 }
 
-// inTime skips the test if the machine has stalled past a moment that the scene depends on.
-func inTime(t *testing.T, moment time.Time) {
-	t.Helper()
-	if time.Now().After(moment) {
-		t.Skip("the machine is too slow for this scene")
-	}
-}
-
 func TestRepeatedQueryIsRefreshedInTheBackground(t *testing.T) {
 	aloneAndShared(t, 10, func(t *testing.T, w *gt.World, start fleet) {
-		next, began := start(withRefresh), time.Now()
+		next := start(withRefresh)
 		for range 6 { // often enough for the whole response to be kept
 			next().Query(countQuery, nil).Is(count(10))
 		}
@@ -50,7 +42,6 @@ func TestRepeatedQueryIsRefreshedInTheBackground(t *testing.T) {
 
 		time.Sleep(time.Until(read.Add(refreshDue)))
 		for range 6 {
-			inTime(t, began.Add(refreshTTL-300*time.Millisecond))
 			next().Query(countQuery, nil).Is(count(10))
 		}
 		gt.Eventually(t, "the refresh", func() bool { return w.CallCount() > 0 })
@@ -60,39 +51,37 @@ func TestRepeatedQueryIsRefreshedInTheBackground(t *testing.T) {
 		for range 2 {
 			next().Query(countQuery, nil).Is(count(11))
 		}
-		inTime(t, read.Add(2*refreshDue-200*time.Millisecond))
 		w.ExpectCalls(1)
 	})
 }
 
 func TestChangedListIsRefreshedWithoutAWait(t *testing.T) {
-	w := world(t, 250)
-	const query = `{ teams(first: 300) { totalCount nodes { id } } }`
-	g, began := w.Start(withRefresh), time.Now()
-	g.Query(query, nil).OK()
-	read := time.Now()
-	w.ResetCalls()
-	w.Org.AddTeam(fakedd.Team{})
-	hold := make(chan struct{})
-	var held atomic.Int32
-	w.SetFaults(func(r *http.Request) *fakedd.Fault {
-		if r.URL.Query().Get("page[number]") == "1" && held.Add(1) == 1 {
-			return &fakedd.Fault{Hold: hold}
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		const query = `{ teams(first: 300) { totalCount nodes { id } } }`
+		g := w.Start(withRefresh)
+		g.Query(query, nil).OK()
+		read := time.Now()
+		w.ResetCalls()
+		w.Org.AddTeam(fakedd.Team{})
+		hold := make(chan struct{})
+		var held atomic.Int32
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.URL.Query().Get("page[number]") == "1" && held.Add(1) == 1 {
+				return &fakedd.Fault{Hold: hold}
+			}
+			return nil
+		})
+		// While only some pages are new, they disagree with the rest.
+		time.Sleep(time.Until(read.Add(refreshDue)))
+		for range 8 {
+			gt.Equal(t, "calls waited for", waited(g, query), 0)
+			time.Sleep(20 * time.Millisecond)
 		}
-		return nil
+		close(hold)
+		time.Sleep(time.Until(read.Add(refreshTTL)))
+		gt.Equal(t, "teams", len(g.Query(query, nil).OK().Teams.Nodes), 251)
+		w.ExpectCalls(3)
 	})
-	// While only some pages are new, they disagree with the rest.
-	time.Sleep(time.Until(read.Add(refreshDue)))
-	for range 8 {
-		inTime(t, began.Add(refreshTTL-300*time.Millisecond))
-		gt.Equal(t, "calls waited for", waited(g, query), 0)
-		time.Sleep(20 * time.Millisecond)
-	}
-	close(hold)
-	time.Sleep(time.Until(read.Add(refreshTTL)))
-	gt.Equal(t, "teams", len(g.Query(query, nil).OK().Teams.Nodes), 251)
-	inTime(t, read.Add(2*refreshDue-200*time.Millisecond))
-	w.ExpectCalls(3)
 }
 
 func TestNothingIsRefreshedWithoutNeedOrBudget(t *testing.T) {
@@ -104,15 +93,13 @@ func TestNothingIsRefreshedWithoutNeedOrBudget(t *testing.T) {
 		"half the budget spent":  {2, countQuery, countQuery},
 		"a list, for one lookup": {0, `{ teams(first: 300) { nodes { name } } }`, `{ team(handle: "payments") { name } }`},
 	} {
-		t.Run(name, func(t *testing.T) {
-			w := world(t, 250)
+		gt.SimulateCase(t, name, 250, func(t *testing.T, w *gt.World) {
 			w.SetRateLimit(c.limit, time.Hour)
-			g, began := w.Start(withRefresh), time.Now()
+			g := w.Start(withRefresh)
 			g.Query(c.first, nil).OK()
 			w.ResetCalls()
 			time.Sleep(refreshDue)
 			g.Query(c.then, nil).OK()
-			inTime(t, began.Add(refreshTTL))
 			time.Sleep(time.Second)
 			w.ExpectCalls(0)
 		})
@@ -120,18 +107,18 @@ func TestNothingIsRefreshedWithoutNeedOrBudget(t *testing.T) {
 }
 
 func TestFailedRefreshIsNotRepeated(t *testing.T) {
-	w := world(t, 10)
-	g, began := w.Start(withRefresh), time.Now()
-	g.Query(countQuery, nil).OK()
-	w.ResetCalls()
-	w.FailWhere("/", fakedd.Fault{Status: 500})
-	time.Sleep(refreshDue)
-	for range 5 {
-		r := g.Query(countQuery, nil)
-		inTime(t, began.Add(refreshTTL))
-		gt.Equal(t, "stale or failed", strings.Contains(r.Body, "stale") || len(r.Errors) > 0, false)
-		time.Sleep(50 * time.Millisecond)
-	}
-	gt.Eventually(t, "the refresh", func() bool { return w.CallCount() > 0 })
-	w.ExpectCalls(1)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		g := w.Start(withRefresh)
+		g.Query(countQuery, nil).OK()
+		w.ResetCalls()
+		w.FailWhere("/", fakedd.Fault{Status: 500})
+		time.Sleep(refreshDue)
+		for range 5 {
+			r := g.Query(countQuery, nil)
+			gt.Equal(t, "stale or failed", strings.Contains(r.Body, "stale") || len(r.Errors) > 0, false)
+			time.Sleep(50 * time.Millisecond)
+		}
+		gt.Eventually(t, "the refresh", func() bool { return w.CallCount() > 0 })
+		w.ExpectCalls(1)
+	})
 }

@@ -39,29 +39,31 @@ func mountSecret(t *testing.T, dir string, files map[string]string) {
 }
 
 func TestSwappedSecretIsReloadedWithoutDroppingARequest(t *testing.T) {
-	w, dir := world(t, 10), t.TempDir()
-	w.ShowChecks()
-	w.Grant(fakedd.NewOrg(fakedd.OrgOptions{Seed: 9, Teams: 20}), fakedd.Key{API: gt.APIKey, App: "secret-app-key-B"})
-	mountSecret(t, dir, map[string]string{"tokens": keptToken + "\n" + oldToken, "key": gt.AppKey})
-	g := w.Start("TEAMGRAPH_TOKENS_FILE="+filepath.Join(dir, "tokens"), "DD_APP_KEY=", "DD_APP_KEY_FILE="+filepath.Join(dir, "key"))
-	g.Query(countQuery, nil, bearer(oldToken)).Is(count(10))
-	g.Query(countQuery, nil, bearer(newToken)).HasStatus(401)
-	awaitLog(t, g, checked+" passed", 1)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		dir := t.TempDir()
+		w.ShowChecks()
+		w.Grant(fakedd.NewOrg(fakedd.OrgOptions{Seed: 9, Teams: 20}), fakedd.Key{API: gt.APIKey, App: "secret-app-key-B"})
+		mountSecret(t, dir, map[string]string{"tokens": keptToken + "\n" + oldToken, "key": gt.AppKey})
+		g := w.Start("TEAMGRAPH_TOKENS_FILE="+filepath.Join(dir, "tokens"), "DD_APP_KEY=", "DD_APP_KEY_FILE="+filepath.Join(dir, "key"))
+		g.Query(countQuery, nil, bearer(oldToken)).Is(count(10))
+		g.Query(countQuery, nil, bearer(newToken)).HasStatus(401)
+		awaitLog(t, g, checked+" passed", 1)
 
-	mountSecret(t, dir, map[string]string{"tokens": keptToken + "\n" + newToken, "key": "secret-app-key-B"})
-	var failures atomic.Int64
-	together(4, func(int) {
-		gt.Eventually(t, "the new key is in use", func() bool {
-			r := g.Query(countQuery, nil, bearer(keptToken))
-			failures.Add(int64(len(r.Errors)))
-			return strings.Contains(r.Body, "20")
+		mountSecret(t, dir, map[string]string{"tokens": keptToken + "\n" + newToken, "key": "secret-app-key-B"})
+		var failures atomic.Int64
+		together(4, func(int) {
+			gt.Eventually(t, "the new key is in use", func() bool {
+				r := g.Query(countQuery, nil, bearer(keptToken))
+				failures.Add(int64(len(r.Errors)))
+				return strings.Contains(r.Body, "20")
+			})
 		})
+		gt.Equal(t, "failures", failures.Load(), 0)
+		g.Query(countQuery, nil, bearer(newToken)).Is(count(20))
+		g.Query(countQuery, nil, bearer(oldToken)).HasStatus(401)
+		awaitLog(t, g, checked+" passed", 2)
+		expectWarnings(t, g)
 	})
-	gt.Equal(t, "failures", failures.Load(), 0)
-	g.Query(countQuery, nil, bearer(newToken)).Is(count(20))
-	g.Query(countQuery, nil, bearer(oldToken)).HasStatus(401)
-	awaitLog(t, g, checked+" passed", 2)
-	expectWarnings(t, g)
 }
 
 func TestBadFileKeepsTheOldSecrets(t *testing.T) {
@@ -69,8 +71,8 @@ func TestBadFileKeepsTheOldSecrets(t *testing.T) {
 	for text, cause := range map[string]string{
 		"": "is empty", "\ufeff \r\n": "is empty", "# nobody\n": "nothing but commas", newToken + " ci": "line 1", gone: "cannot be read",
 	} {
-		t.Run(cause, func(t *testing.T) {
-			w, file := world(t, 10), filepath.Join(t.TempDir(), "tokens")
+		gt.SimulateCase(t, cause, 10, func(t *testing.T, w *gt.World) {
+			file := filepath.Join(t.TempDir(), "tokens")
 			must(t, os.WriteFile(file, []byte(oldToken), 0o600))
 			g := w.Start("TEAMGRAPH_TOKENS_FILE=" + file)
 			if must(t, os.Remove(file)); text != gone {
@@ -94,30 +96,32 @@ func TestBadFileKeepsTheOldSecrets(t *testing.T) {
 }
 
 func TestNewRedisPasswordIsUsedAndANewAddressIsNot(t *testing.T) {
-	server, w, file := gt.StartRedis(t), gt.NewWorld(t, 10), filepath.Join(t.TempDir(), "redis")
-	usePassword := func(password string) {
-		server.Do("ACL", "SETUSER", "gateway", "reset", "on", "allkeys", "allcommands", ">"+password)
-		server.Do("CLIENT", "KILL", "USER", "gateway")
-		must(t, os.WriteFile(file, []byte(strings.Replace(server.URL, "//", "//gateway:"+password+"@", 1)+"\n"), 0o600))
-	}
-	usePassword("secret-before")
-	g := w.Start("TEAMGRAPH_REDIS_URL_FILE=" + file)
-	usePassword("secret-afterwards")
-	g.Reload()
-	awaitLog(t, g, `"msg":"reloaded","what":"the Redis URL","changed":true`, 1)
-	g.Query(countQuery, nil).Is(count(10))
-
-	for i, text := range []string{"redis://gateway:secret-third@127.0.0.1:1", server.URL + "/2", "secret-alone"} {
-		must(t, os.WriteFile(file, []byte(text), 0o600))
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		server, file := w.StartRedis(), filepath.Join(t.TempDir(), "redis")
+		usePassword := func(password string) {
+			server.Do("ACL", "SETUSER", "gateway", "reset", "on", "allkeys", "allcommands", ">"+password)
+			server.Do("CLIENT", "KILL", "USER", "gateway")
+			must(t, os.WriteFile(file, []byte(strings.Replace(server.URL, "//", "//gateway:"+password+"@", 1)+"\n"), 0o600))
+		}
+		usePassword("secret-before")
+		g := w.Start("TEAMGRAPH_REDIS_URL_FILE=" + file)
+		usePassword("secret-afterwards")
 		g.Reload()
-		awaitLog(t, g, notReloaded, i+1)
-	}
-	server.Do("CLIENT", "KILL", "USER", "gateway")
-	g.Query(viewerQuery, nil).OK()
-	w.ResetCalls()
-	other := replicas(w, server, 1)[0]
-	other.Query(countQuery, nil).Is(count(10))
-	other.Query(viewerQuery, nil).OK()
-	w.ExpectCalls(0)
-	expectWarnings(t, g, "needs a restart", "needs a restart", "must look like")
+		awaitLog(t, g, `"msg":"reloaded","what":"the Redis URL","changed":true`, 1)
+		g.Query(countQuery, nil).Is(count(10))
+
+		for i, text := range []string{"redis://gateway:secret-third@127.0.0.1:1", strings.Replace(server.URL, "?", "/2?", 1), "secret-alone"} {
+			must(t, os.WriteFile(file, []byte(text), 0o600))
+			g.Reload()
+			awaitLog(t, g, notReloaded, i+1)
+		}
+		server.Do("CLIENT", "KILL", "USER", "gateway")
+		g.Query(viewerQuery, nil).OK()
+		w.ResetCalls()
+		other := replicas(w, server, 1)[0]
+		other.Query(countQuery, nil).Is(count(10))
+		other.Query(viewerQuery, nil).OK()
+		w.ExpectCalls(0)
+		expectWarnings(t, g, "needs a restart", "needs a restart", "must look like")
+	})
 }

@@ -19,13 +19,13 @@ type cluster struct {
 	t        *testing.T
 	redis    *gt.Redis
 	gateways []*gt.Gateway
-	paths    map[*gt.Gateway]*gt.Proxy
+	paths    map[*gt.Gateway]*gt.Path
 }
 
-func newCluster(t *testing.T) *cluster {
-	c := &cluster{t: t, redis: gt.StartRedis(t), World: gt.NewWorld(t, 6), paths: map[*gt.Gateway]*gt.Proxy{}}
+func newCluster(t *testing.T, w *gt.World) *cluster {
+	c := &cluster{t: t, redis: w.StartRedis(), World: w, paths: map[*gt.Gateway]*gt.Path{}}
 	for range 2 {
-		path := c.redis.Proxy()
+		path := c.redis.NewPath()
 		g := c.Start(writes, "--cache-ttl=1h", "--redis-url="+path.URL)
 		c.gateways, c.paths[g] = append(c.gateways, g), path
 	}
@@ -125,8 +125,8 @@ func TestRandomWritesAreReadDespiteRedisFaults(t *testing.T) {
 		"lost question":           (*cluster).loseQuestion,
 		"late old epoch":          (*cluster).delayOldEpoch,
 	} {
-		t.Run(name, func(t *testing.T) {
-			c, struck := newCluster(t), 0
+		gt.SimulateCase(t, name, 6, func(t *testing.T, w *gt.World) {
+			c, struck := newCluster(t, w), 0
 			agreeDespite(t, c.World, c.gateways, 5, steps, func(s modelStep) {
 				if fault(c, s) {
 					struck++
@@ -142,14 +142,16 @@ func TestRandomWritesAreReadDespiteRedisFaults(t *testing.T) {
 }
 
 func TestRedisUserWithoutInfoStillSharesAndIsWarned(t *testing.T) {
-	server, w := gt.StartRedis(t), gt.NewWorld(t, 10)
-	server.Do("ACL", "SETUSER", "default", "-info")
-	gateways := replicas(w, server, 2)
-	for _, g := range gateways {
-		g.Query(countQuery, nil).Is(count(10))
-		gt.Equal(t, "warnings", strings.Count(g.Log(), "redis refuses INFO"), 1)
-	}
-	w.ExpectCalls(1)
-	gateways[0].Query(mutation(`createTeam(input: {name: "N", handle: "n"}) { team { id } }`), nil).OK()
-	gateways[1].Query(countQuery, nil).Is(count(11))
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		server := w.StartRedis()
+		server.Do("ACL", "SETUSER", "default", "-info")
+		gateways := replicas(w, server, 2)
+		for _, g := range gateways {
+			g.Query(countQuery, nil).Is(count(10))
+			gt.Equal(t, "warnings", strings.Count(g.Log(), "redis refuses INFO"), 1)
+		}
+		w.ExpectCalls(1)
+		gateways[0].Query(mutation(`createTeam(input: {name: "N", handle: "n"}) { team { id } }`), nil).OK()
+		gateways[1].Query(countQuery, nil).Is(count(11))
+	})
 }

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -34,88 +35,91 @@ func methodsOf(calls []fakedd.Call) string {
 }
 
 func TestSetTeamMembers(t *testing.T) {
-	w := world(t, 10)
-	u, input := crew(w)
-	g := w.Start(writes)
-	plan := [][]string{{u[4].ID, u[5].ID}, {u[1].ID, u[2].ID}, {u[3].ID}}
-	input["dryRun"] = true
-	gt.Equal(t, "the dry run", changesOf(g.Query(setMembers, gt.Vars{"in": input}).OK()), plan)
-	gt.Equal(t, "its writes", len(writesOf(w)), 0)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		u, input := crew(w)
+		g := w.Start(writes)
+		plan := [][]string{{u[4].ID, u[5].ID}, {u[1].ID, u[2].ID}, {u[3].ID}}
+		input["dryRun"] = true
+		gt.Equal(t, "the dry run", changesOf(g.Query(setMembers, gt.Vars{"in": input}).OK()), plan)
+		gt.Equal(t, "its writes", len(writesOf(w)), 0)
 
-	// The dry run has filled the cache, and the roster changes behind it.
-	w.Org.EditTeam(w.Team("crew").ID, func(t *fakedd.Team) { t.Members = append(t.Members, fakedd.Member{UserID: u[6].ID}) })
-	plan[2], input["dryRun"] = append(plan[2], u[6].ID), false
-	done := g.Query(setMembers, gt.Vars{"in": input}).OK()
-	gt.Equal(t, "the run", changesOf(done), plan)
-	gt.Equal(t, "its writes", methodsOf(writesOf(w)), "POST POST PATCH PATCH DELETE DELETE")
-	gt.Equal(t, "the roster", w.Org.MembersSorted(w.Team("crew").ID, "name"), []fakedd.Member{
-		{UserID: u[0].ID, Admin: true}, {UserID: u[1].ID, Admin: true}, {UserID: u[2].ID}, {UserID: u[4].ID, Admin: true}, {UserID: u[5].ID},
+		// The dry run has filled the cache, and the roster changes behind it.
+		w.Org.EditTeam(w.Team("crew").ID, func(t *fakedd.Team) { t.Members = append(t.Members, fakedd.Member{UserID: u[6].ID}) })
+		plan[2], input["dryRun"] = append(plan[2], u[6].ID), false
+		done := g.Query(setMembers, gt.Vars{"in": input}).OK()
+		gt.Equal(t, "the run", changesOf(done), plan)
+		gt.Equal(t, "its writes", methodsOf(writesOf(w)), "POST POST PATCH PATCH DELETE DELETE")
+		gt.Equal(t, "the roster", w.Org.MembersSorted(w.Team("crew").ID, "name"), []fakedd.Member{
+			{UserID: u[0].ID, Admin: true}, {UserID: u[1].ID, Admin: true}, {UserID: u[2].ID}, {UserID: u[4].ID, Admin: true}, {UserID: u[5].ID},
+		})
+		gt.Equal(t, "in the payload", len(done.W.Team.Members.Edges), 5)
+		for _, change := range []string{"add " + u[4].ID, "add " + u[5].ID, "promote " + u[1].ID, "demote " + u[2].ID, "remove " + u[3].ID} {
+			gt.Equal(t, change, strings.Contains(g.Log(), `"subject":"`+change+`","outcome":"applied"`), true)
+		}
+
+		// Run again, it needs neither a write nor the permission to read users.
+		w.Grant(w.Org, fakedd.Key{API: "narrow", App: "narrow-app", Without: []string{"user_access_read"}})
+		w.ResetCalls()
+		w.Start(writes, "DD_API_KEY=narrow", "DD_APP_KEY=narrow-app").
+			Query(`mutation($in: SetTeamMembersInput!) { setTeamMembers(input: $in) { added { id } changed { id } removed { id } } }`, gt.Vars{"in": input}).
+			Is(`{"setTeamMembers": {"added": [], "changed": [], "removed": []}}`)
+		gt.Equal(t, "calls", methodsOf(w.Calls()), "GET GET")
 	})
-	gt.Equal(t, "in the payload", len(done.W.Team.Members.Edges), 5)
-	for _, change := range []string{"add " + u[4].ID, "add " + u[5].ID, "promote " + u[1].ID, "demote " + u[2].ID, "remove " + u[3].ID} {
-		gt.Equal(t, change, strings.Contains(g.Log(), `"subject":"`+change+`","outcome":"applied"`), true)
-	}
-
-	// Run again, it needs neither a write nor the permission to read users.
-	w.Grant(w.Org, fakedd.Key{API: "narrow", App: "narrow-app", Without: []string{"user_access_read"}})
-	w.ResetCalls()
-	w.Start(writes, "DD_API_KEY=narrow", "DD_APP_KEY=narrow-app").
-		Query(`mutation($in: SetTeamMembersInput!) { setTeamMembers(input: $in) { added { id } changed { id } removed { id } } }`, gt.Vars{"in": input}).
-		Is(`{"setTeamMembers": {"added": [], "changed": [], "removed": []}}`)
-	gt.Equal(t, "calls", methodsOf(w.Calls()), "GET GET")
 }
 
 func TestRefusedRosterWritesNothing(t *testing.T) {
-	w := world(t, 10)
-	u, good := crew(w)
-	managed := w.Org.AddTeam(fakedd.Team{Handle: "managed", IsManaged: true})
-	g := w.Start(writes)
-	with := func(members ...gt.Vars) gt.Vars {
-		return gt.Vars{"teamHandle": "crew", "members": append([]gt.Vars{{"userId": u[7].ID, "role": "ADMIN"}}, members...)}
-	}
-	for _, c := range []struct {
-		input gt.Vars
-		says  []string
-	}{
-		{with(gt.Vars{"email": "nobody@example.com"}, gt.Vars{"userId": unknownID}), []string{"BAD_USER_INPUT", `members[1] "nobody@example.com"`, unknownID}},
-		{with(gt.Vars{"email": u[0].Email[1:]}), []string{"BAD_USER_INPUT", "no user"}},
-		{with(gt.Vars{"userId": "../x"}, gt.Vars{"email": " "}), []string{"BAD_USER_INPUT", "members[1]", "members[2]"}},
-		{with(gt.Vars{"email": u[7].Email, "role": "MEMBER"}), []string{"BAD_USER_INPUT", u[7].Email, "both"}},
-		{with(gt.Vars{"email": u[0].Email, "userId": u[0].ID}, gt.Vars{}), []string{"BAD_USER_INPUT", "members[1]", "members[2]", "exactly one"}},
-		{gt.Vars{"members": []gt.Vars{}}, []string{"BAD_USER_INPUT", "teamHandle"}},
-		{gt.Vars{"teamHandle": "nobody", "members": []gt.Vars{}}, []string{"NOT_FOUND", "nobody"}},
-		{gt.Vars{"teamId": managed.ID, "members": good["members"]}, []string{"CONFLICT", "identity provider"}},
-		{gt.Vars{"teamHandle": "managed", "members": good["members"], "dryRun": true}, []string{"CONFLICT"}},
-	} {
-		r := g.Query(setMembers, gt.Vars{"in": c.input}).Fails(c.says[0], c.says[1:]...)
-		gt.Equal(t, "data", string(r.Data), `{"w":null}`)
-	}
-	w.Start().Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "--allow-writes")
-	w.FailWhere("GET /api/v2/users", fakedd.Fault{Status: 403})
-	g.Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "nothing was written", "user_access_read")
-	gt.Equal(t, "writes", len(writesOf(w)), 0)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		u, good := crew(w)
+		managed := w.Org.AddTeam(fakedd.Team{Handle: "managed", IsManaged: true})
+		g := w.Start(writes)
+		with := func(members ...gt.Vars) gt.Vars {
+			return gt.Vars{"teamHandle": "crew", "members": append([]gt.Vars{{"userId": u[7].ID, "role": "ADMIN"}}, members...)}
+		}
+		for _, c := range []struct {
+			input gt.Vars
+			says  []string
+		}{
+			{with(gt.Vars{"email": "nobody@example.com"}, gt.Vars{"userId": unknownID}), []string{"BAD_USER_INPUT", `members[1] "nobody@example.com"`, unknownID}},
+			{with(gt.Vars{"email": u[0].Email[1:]}), []string{"BAD_USER_INPUT", "no user"}},
+			{with(gt.Vars{"userId": "../x"}, gt.Vars{"email": " "}), []string{"BAD_USER_INPUT", "members[1]", "members[2]"}},
+			{with(gt.Vars{"email": u[7].Email, "role": "MEMBER"}), []string{"BAD_USER_INPUT", u[7].Email, "both"}},
+			{with(gt.Vars{"email": u[0].Email, "userId": u[0].ID}, gt.Vars{}), []string{"BAD_USER_INPUT", "members[1]", "members[2]", "exactly one"}},
+			{gt.Vars{"members": []gt.Vars{}}, []string{"BAD_USER_INPUT", "teamHandle"}},
+			{gt.Vars{"teamHandle": "nobody", "members": []gt.Vars{}}, []string{"NOT_FOUND", "nobody"}},
+			{gt.Vars{"teamId": managed.ID, "members": good["members"]}, []string{"CONFLICT", "identity provider"}},
+			{gt.Vars{"teamHandle": "managed", "members": good["members"], "dryRun": true}, []string{"CONFLICT"}},
+		} {
+			r := g.Query(setMembers, gt.Vars{"in": c.input}).Fails(c.says[0], c.says[1:]...)
+			gt.Equal(t, "data", string(r.Data), `{"w":null}`)
+		}
+		w.Start().Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "--allow-writes")
+		w.FailWhere("GET /api/v2/users", fakedd.Fault{Status: 403})
+		g.Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "nothing was written", "user_access_read")
+		gt.Equal(t, "writes", len(writesOf(w)), 0)
+	})
 }
 
 func TestRosterThatFailsHalfwaySaysWhatWasApplied(t *testing.T) {
 	t.Parallel()
 	for failing := range int32(5) {
-		w := gt.NewWorld(t, 10)
-		u, input := crew(w)
-		g := w.Start(writes)
-		var sent atomic.Int32
-		w.SetFaults(func(r *http.Request) *fakedd.Fault {
-			if r.Method != http.MethodGet && sent.Add(1) == failing+1 {
-				return &fakedd.Fault{Status: 500}
-			}
-			return nil
-		})
-		order := []fakedd.User{u[4], u[5], u[1], u[2], u[3]}
-		r := g.Query(setMembers, gt.Vars{"in": input}).Fails("UPSTREAM_UNAVAILABLE", append(gt.Map(order[failing:], func(u fakedd.User) string { return u.Email }), "of 5")...)
-		applied := changesOf(r.Decode())
-		gt.Equal(t, "applied", append(append(applied[0], applied[1]...), applied[2]...), gt.Map(order[:failing], func(u fakedd.User) string { return u.ID }))
-		gt.Equal(t, "writes, and whether the last may have been applied", []any{sent.Load(), r.Errors[0].Extensions.OutcomeUnknown}, []any{failing + 1, true})
+		gt.SimulateCase(t, fmt.Sprint(failing), 10, func(t *testing.T, w *gt.World) {
+			u, input := crew(w)
+			g := w.Start(writes)
+			var sent atomic.Int32
+			w.SetFaults(func(r *http.Request) *fakedd.Fault {
+				if r.Method != http.MethodGet && sent.Add(1) == failing+1 {
+					return &fakedd.Fault{Status: 500}
+				}
+				return nil
+			})
+			order := []fakedd.User{u[4], u[5], u[1], u[2], u[3]}
+			r := g.Query(setMembers, gt.Vars{"in": input}).Fails("UPSTREAM_UNAVAILABLE", append(gt.Map(order[failing:], func(u fakedd.User) string { return u.Email }), "of 5")...)
+			applied := changesOf(r.Decode())
+			gt.Equal(t, "applied", append(append(applied[0], applied[1]...), applied[2]...), gt.Map(order[:failing], func(u fakedd.User) string { return u.ID }))
+			gt.Equal(t, "writes, and whether the last may have been applied", []any{sent.Load(), r.Errors[0].Extensions.OutcomeUnknown}, []any{failing + 1, true})
 
-		rest := changesOf(g.Query(setMembers, gt.Vars{"in": input}).OK())
-		gt.Equal(t, "left for the next run", len(rest[0])+len(rest[1])+len(rest[2]), 5-int(failing))
+			rest := changesOf(g.Query(setMembers, gt.Vars{"in": input}).OK())
+			gt.Equal(t, "left for the next run", len(rest[0])+len(rest[1])+len(rest[2]), 5-int(failing))
+		})
 	}
 }

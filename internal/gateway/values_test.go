@@ -34,8 +34,7 @@ func valuesIn(value json.RawMessage, visit func(object, field, value string)) {
 func TestEachFieldHasOneValue(t *testing.T) {
 	t.Parallel()
 	for seed, quirks := range []fakedd.Quirks{{}, {OmitMemberStatus: true, MembershipsIncludeTeams: true, OmitIncludedLinks: true}} {
-		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			w := world(t, 24)
+		gt.SimulateCase(t, fmt.Sprint("seed ", seed), 24, func(t *testing.T, w *gt.World) {
 			w.SetQuirks(quirks)
 			fields := map[string][]string{"Team": gt.Selections("Team"), "User": gt.Selections("User")}
 			teams, users, random := w.Org.Teams(), w.Org.Users(), rand.New(rand.NewPCG(uint64(seed), 1))

@@ -48,36 +48,39 @@ func awaitLog(t *testing.T, g *gt.Gateway, text string, times int) {
 const checked = "the check of the shared credential"
 
 func TestGoodCredentialIsCheckedOnceAndNothingIsCached(t *testing.T) {
-	w := world(t, 10)
-	w.ShowChecks()
-	w.Start("--credentials=caller")
-	g := w.Start()
-	awaitLog(t, g, checked+" passed", 1)
-	w.ExpectCalls(1)
-	g.Query(countQuery, nil).Is(count(10))
-	w.ExpectCalls(1)
-	expectWarnings(t, g)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.ShowChecks()
+		w.Start("--credentials=caller")
+		g := w.Start()
+		awaitLog(t, g, checked+" passed", 1)
+		w.ExpectCalls(1)
+		g.Query(countQuery, nil).Is(count(10))
+		w.ExpectCalls(1)
+		expectWarnings(t, g)
+	})
 }
 
 func TestWrongKeyWarnsAtTheStart(t *testing.T) {
-	w := world(t, 10)
-	w.ShowChecks()
-	g := w.Start("DD_APP_KEY=secret-wrong")
-	awaitLog(t, g, checked, 1)
-	expectWarnings(t, g, checked+" failed; serving all the same: Datadog refused access: Forbidden")
-	w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: "secret-wrong"})
-	g.Query(countQuery, nil).Is(count(10))
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.ShowChecks()
+		g := w.Start("DD_APP_KEY=secret-wrong")
+		awaitLog(t, g, checked, 1)
+		expectWarnings(t, g, checked+" failed; serving all the same: Datadog refused access: Forbidden")
+		w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: "secret-wrong"})
+		g.Query(countQuery, nil).Is(count(10))
+	})
 }
 
 func TestHangingCheckDelaysNeitherStartNorStop(t *testing.T) {
-	w := world(t, 10)
-	w.ShowChecks()
-	w.FailWhere("/api/v2/team", fakedd.Fault{Hang: true})
-	g := w.Start("--timeout=1h", "--upstream-timeout=1h")
-	gt.Eventually(t, "the check is in flight", func() bool { return w.CallCount() == 1 })
-	g.Query(viewerQuery, nil).OK()
-	g.Stop()
-	expectWarnings(t, g)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.ShowChecks()
+		w.FailWhere("/api/v2/team", fakedd.Fault{Hang: true})
+		g := w.Start("--timeout=1h", "--upstream-timeout=1h")
+		gt.Eventually(t, "the check is in flight", func() bool { return w.CallCount() == 1 })
+		g.Query(viewerQuery, nil).OK()
+		g.Stop()
+		expectWarnings(t, g)
+	})
 }
 
 func TestDatadogFailureAndRecoveryAreEachLoggedOnce(t *testing.T) {
@@ -90,8 +93,7 @@ func TestDatadogFailureAndRecoveryAreEachLoggedOnce(t *testing.T) {
 		"a page":  {fakedd.Fault{HTML: true}, "calls to Datadog are failing: Datadog's answer", "calls to Datadog work again"},
 		"revoked": {fakedd.Fault{Status: 403}, "Datadog refuses the shared credential: Datadog refused access", "Datadog accepts the shared credential again"},
 	} {
-		t.Run(name, func(t *testing.T) {
-			w := world(t, 10)
+		gt.SimulateCase(t, name, 10, func(t *testing.T, w *gt.World) {
 			g := w.Start("--cache-ttl=0")
 			w.FailWhere("/", c.fault)
 			together(10, func(i int) { g.Query(search(i), nil) })
@@ -107,22 +109,25 @@ func TestDatadogFailureAndRecoveryAreEachLoggedOnce(t *testing.T) {
 }
 
 func TestCallersMistakesAreNoWarnings(t *testing.T) {
-	w := world(t, 10)
-	g := w.Start("--credentials=caller")
-	g.Query(countQuery, nil, bearer("wrong")).Fails("FORBIDDEN")
-	g.Query(`{ team(id: "`+unknownID+`") { id } }`, nil, "DD-API-KEY: "+gt.APIKey, "DD-APPLICATION-KEY: "+gt.AppKey).OK()
-	expectWarnings(t, g)
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		g := w.Start("--credentials=caller")
+		g.Query(countQuery, nil, bearer("wrong")).Fails("FORBIDDEN")
+		g.Query(`{ team(id: "`+unknownID+`") { id } }`, nil, "DD-API-KEY: "+gt.APIKey, "DD-APPLICATION-KEY: "+gt.AppKey).OK()
+		expectWarnings(t, g)
+	})
 }
 
 func TestRefusedOriginIsLogged(t *testing.T) {
-	g := world(t, 10).Start("--cors-origin=https://allowed.example")
-	const odd = `https://a.example","level":"ERROR`
-	long := "https://" + strings.Repeat("a", 5000)
-	for i, header := range []string{"Origin: https://allowed.example", "Origin: " + odd, "Origin: " + long, "Host: rebound.example"} {
-		g.Query(countQuery, nil, header)
-		awaitLog(t, g, `"route":"/graphql"`, i+1)
-	}
-	got := logLines(t, g, func(l logLine) bool { return l.Msg == "request" })
-	gt.Equal(t, "lines", gt.Map(got, func(l logLine) string { return fmt.Sprint(l.Level, " ", l.Origin, l.Host) }),
-		[]string{"INFO ", "INFO " + odd, "INFO " + long[:200], "INFO rebound.example"})
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		g := w.Start("--cors-origin=https://allowed.example")
+		const odd = `https://a.example","level":"ERROR`
+		long := "https://" + strings.Repeat("a", 5000)
+		for i, header := range []string{"Origin: https://allowed.example", "Origin: " + odd, "Origin: " + long, "Host: rebound.example"} {
+			g.Query(countQuery, nil, header)
+			awaitLog(t, g, `"route":"/graphql"`, i+1)
+		}
+		got := logLines(t, g, func(l logLine) bool { return l.Msg == "request" })
+		gt.Equal(t, "lines", gt.Map(got, func(l logLine) string { return fmt.Sprint(l.Level, " ", l.Origin, l.Host) }),
+			[]string{"INFO ", "INFO " + odd, "INFO " + long[:200], "INFO rebound.example"})
+	})
 }

@@ -8,7 +8,11 @@ import (
 	"net/http"
 	"strings"
 	"testing"
+	"time"
 )
+
+// Travel is how long a request takes to arrive in a simulation. By then the one before it has had all its effects.
+const Travel = 10 * time.Microsecond
 
 // Vars are the variables of a query.
 type Vars map[string]any
@@ -46,6 +50,9 @@ type Error struct {
 
 // Send makes any request. Each header is "Name: value". A response in JSON is decoded.
 func (g *Gateway) Send(ctx context.Context, method, path, body string, headers ...string) (Result, error) {
+	if g.world != nil && g.world.simulated {
+		time.Sleep(Travel)
+	}
 	r := Result{t: g.t}
 	req, err := http.NewRequestWithContext(ctx, method, g.URL+path, strings.NewReader(body))
 	if err != nil {

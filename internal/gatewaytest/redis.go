@@ -1,73 +1,74 @@
 package gatewaytest
 
 import (
+	"bufio"
+	"context"
 	"net"
 	"os"
 	"os/exec"
-	"strconv"
+	"path/filepath"
 	"strings"
-	"testing"
 	"time"
 
 	"github.com/redis/go-redis/v9"
 )
 
-// Redis is a real redis-server of the test's own.
+// Redis is a real redis-server of the test's own. Only its World reaches it.
 type Redis struct {
 	URL     string
-	port    string
 	dir     string
 	process *exec.Cmd
-	t       testing.TB
+	world   *World
+}
+
+// HasRedis reports whether redis-server is installed, or must be.
+func HasRedis() bool {
+	_, err := exec.LookPath("redis-server")
+	return err == nil || os.Getenv("REQUIRE_REDIS") != ""
 }
 
 // StartRedis starts a server, or skips the test if none is installed. With REQUIRE_REDIS set, that fails.
-func StartRedis(t testing.TB) *Redis {
-	t.Helper()
-	if _, err := exec.LookPath("redis-server"); err != nil {
-		if os.Getenv("REQUIRE_REDIS") != "" {
-			t.Fatal("redis-server is not on PATH, and REQUIRE_REDIS is set")
-		}
-		t.Skip("redis-server is not on PATH, so the tests of replicas are skipped")
+func (w *World) StartRedis() *Redis {
+	w.t.Helper()
+	if !HasRedis() {
+		w.t.Skip("redis-server is not on PATH, so the tests of replicas are skipped")
 	}
-	free, err := net.Listen("tcp", "127.0.0.1:0")
+	dir, err := os.MkdirTemp("", "redis") // the test's own folder may be too long for a socket's path
 	if err != nil {
-		t.Fatal(err)
+		w.t.Fatal(err)
 	}
-	r := &Redis{URL: "redis://" + free.Addr().String(), port: strconv.Itoa(free.Addr().(*net.TCPAddr).Port), dir: t.TempDir(), t: t}
-	if err := free.Close(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(r.Stop)
+	r := &Redis{dir: dir, world: w}
+	r.URL = r.NewPath().URL
+	w.t.Cleanup(func() {
+		r.Stop()
+		_ = os.RemoveAll(dir)
+	})
 	r.Start()
 	return r
 }
 
-// Start starts the server again on the same port, with what it last saved.
-func (r *Redis) Start() {
-	r.t.Helper()
-	r.process = exec.Command("redis-server", "--bind", "127.0.0.1", "--port", r.port, "--save", "", "--dir", r.dir)
-	if err := r.process.Start(); err != nil {
-		r.t.Fatal(err)
+func (r *Redis) socket() string { return filepath.Join(r.dir, "socket") }
+
+// Start starts the server again, with what it last saved and with any further settings.
+func (r *Redis) Start(settings ...string) {
+	t := r.world.t
+	t.Helper()
+	base := []string{"--port", "0", "--unixsocket", r.socket(), "--save", "", "--dir", r.dir}
+	r.process = exec.Command("redis-server", append(base, settings...)...)
+	log, err := r.process.StdoutPipe()
+	if err == nil {
+		err = r.process.Start()
 	}
-	Eventually(r.t, "redis-server answers", func() bool { return r.do("PING") == nil })
-}
-
-// Do runs a command that must work.
-func (r *Redis) Do(command ...any) {
-	r.t.Helper()
-	if err := r.do(command...); err != nil {
-		r.t.Fatal(err)
+	if err != nil {
+		t.Fatal(err)
 	}
+	for lines := bufio.NewScanner(log); lines.Scan(); {
+		if strings.Contains(strings.ToLower(lines.Text()), "ready to accept connections") {
+			return
+		}
+	}
+	t.Fatal("redis-server ended before it was ready")
 }
-
-func (r *Redis) do(command ...any) error {
-	client := redis.NewClient(&redis.Options{Addr: r.address(), MaxRetries: -1, DialerRetries: 1, DialerRetryTimeout: time.Millisecond})
-	defer func() { _ = client.Close() }()
-	return client.Do(r.t.Context(), command...).Err()
-}
-
-func (r *Redis) address() string { return strings.TrimPrefix(r.URL, "redis://") }
 
 // Stop kills the server.
 func (r *Redis) Stop() {
@@ -78,14 +79,30 @@ func (r *Redis) Stop() {
 	}
 }
 
+// Do runs a command that must work, and returns its reply, or nil for none.
+func (r *Redis) Do(command ...any) any {
+	r.world.t.Helper()
+	client := redis.NewClient(&redis.Options{
+		Addr:        "127.0.0.1:0", // go-redis would look up any name
+		DialTimeout: time.Hour,
+		Dialer:      func(context.Context, string, string) (net.Conn, error) { return (&Path{server: r}).dial() },
+	})
+	defer func() { _ = client.Close() }()
+	reply, err := client.Do(context.Background(), command...).Result()
+	if err != nil && err != redis.Nil { //nolint:errorlint // it is never wrapped
+		r.world.t.Fatal(err)
+	}
+	return reply
+}
+
 // Keys returns the names of the keys that match the pattern.
 func (r *Redis) Keys(pattern string) []string {
-	r.t.Helper()
-	client := redis.NewClient(&redis.Options{Addr: r.address()})
-	defer func() { _ = client.Close() }()
-	keys, err := client.Keys(r.t.Context(), pattern).Result()
-	if err != nil {
-		r.t.Fatal(err)
-	}
-	return keys
+	r.world.t.Helper()
+	return Map(r.Do("KEYS", pattern).([]any), func(key any) string { return key.(string) })
+}
+
+// Life returns how long a key has left by the real clock, or -1 ms if it never expires.
+func (r *Redis) Life(key string) time.Duration {
+	r.world.t.Helper()
+	return time.Duration(r.Do("PTTL", key).(int64)) * time.Millisecond
 }

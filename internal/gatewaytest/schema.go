@@ -9,10 +9,17 @@ import (
 	"teamgraph/graph"
 )
 
+func loadSchema() *ast.Schema { return gqlparser.MustLoadSchema(&ast.Source{Input: graph.PlainSDL()}) }
+
+// Mutations returns the names of the schema's mutations, so that a test notices a new one.
+func Mutations() []string {
+	return Map(loadSchema().Mutation.Fields, func(f *ast.FieldDefinition) string { return f.Name })
+}
+
 // Selections returns one selection for each field of a type, taken from the schema, so that tests
 // cover a new field by themselves. Lists are read whole, and other teams and users only by their ids.
 func Selections(typeName string) []string {
-	schema := gqlparser.MustLoadSchema(&ast.Source{Input: graph.PlainSDL()})
+	schema := loadSchema()
 	var fieldsOf func(def *ast.Definition) []string
 	fieldsOf = func(def *ast.Definition) []string {
 		return Map(def.Fields, func(f *ast.FieldDefinition) string {

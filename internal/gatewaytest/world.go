@@ -3,22 +3,18 @@
 package gatewaytest
 
 import (
-	"bytes"
-	"context"
 	"fmt"
 	"io"
-	"log/slog"
 	"net/http"
-	"net/http/httptest"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
-	"teamgraph/internal/config"
 	"teamgraph/internal/fakedd"
 	"teamgraph/internal/gateway"
+	"teamgraph/internal/network"
 )
 
 // The keys of a World's organisation.
@@ -36,23 +32,63 @@ type World struct {
 	Log io.Writer
 	t   testing.TB
 
+	network     worldNetwork
+	simulated   bool
+	lastPath    atomic.Int32
 	showsChecks atomic.Bool
 }
 
-// NewWorld serves an organisation of that many teams until the test ends.
+// Simulate runs a parallel test on an organisation of that many teams, in memory and under the fake
+// clock of testing/synctest. Time passes only while every goroutine waits, so an hour takes none, and
+// a busy machine changes nothing. A goroutine that outlives the test fails it.
+func Simulate(t *testing.T, teams int, test func(*testing.T, *World)) {
+	t.Helper()
+	t.Parallel()
+	synctest.Test(t, func(t *testing.T) {
+		t.Cleanup(func() { time.Sleep(time.Minute) }) // the clock stops with the test, and net/http lingers on closing
+		w := newWorld(t, teams, &pipeNetwork{})
+		w.simulated = true
+		test(t, w)
+	})
+}
+
+// SimulateCase is Simulate as a subtest.
+func SimulateCase(t *testing.T, name string, teams int, test func(*testing.T, *World)) {
+	t.Helper()
+	t.Run(name, func(t *testing.T) { Simulate(t, teams, test) })
+}
+
+// NewWorld serves an organisation on loopback, in real time. It is for tests in which other processes take part.
 func NewWorld(t testing.TB, teams int) *World {
 	t.Helper()
+	return newWorld(t, teams, network.TCP{})
+}
+
+func newWorld(t testing.TB, teams int, on network.Network) *World {
+	t.Helper()
 	w := &World{Server: fakedd.New(), Org: fakedd.NewOrg(fakedd.OrgOptions{Seed: 7, Teams: teams}), t: t}
+	w.network.Network = on
 	w.Grant(w.Org, fakedd.Key{API: APIKey, App: AppKey})
 	w.Record(true)
-	server := httptest.NewServer(http.HandlerFunc(w.serve))
-	t.Cleanup(func() {
-		server.CloseClientConnections() // ends the calls that hang on purpose
-		server.Close()
-	})
-	w.URL = server.URL
+	w.URL = w.Host(w.serve)
 	return w
 }
+
+// Host serves a handler on the world's network until the test ends, and returns its URL.
+func (w *World) Host(handler http.HandlerFunc) string {
+	w.t.Helper()
+	listener, err := w.network.Listen(w.t.Context(), "127.0.0.1:0")
+	if err != nil {
+		w.t.Fatal(err)
+	}
+	server := &http.Server{Handler: handler}
+	go func() { _ = server.Serve(listener) }()
+	w.t.Cleanup(func() { _ = server.Close() }) // which ends the calls that hang on purpose
+	return "http://" + listener.Addr().String()
+}
+
+// Dialer reaches the fake and the world's Redis servers.
+func (w *World) Dialer() network.Dialer { return &w.network }
 
 // ShowChecks lets the gateways' checks of their credential reach the fake. Otherwise
 // they pass unseen, so that they meet no fault, spend no budget and are in no count.
@@ -105,93 +141,16 @@ func (w *World) ExpectCalls(want int) {
 	w.ResetCalls()
 }
 
-// Gateway is a running gateway.
-type Gateway struct {
-	URL string
-	// Stop does what SIGTERM does, and waits for the end.
-	Stop func()
-	// Reload does what SIGHUP does, and does not wait.
-	Reload func()
-	Client *http.Client
-	log    lockedBuffer
-	t      testing.TB
-}
-
-// Start runs a gateway on the world. A setting is a flag, or NAME=value for the environment.
-func (w *World) Start(settings ...string) *Gateway {
-	w.t.Helper()
-	base := []string{"DD_API_KEY=" + APIKey, "DD_APP_KEY=" + AppKey, "--upstream-url=" + w.URL}
-	return start(w.t, w.Log, append(base, settings...))
-}
-
-// StartDemo runs a gateway with --demo.
-func StartDemo(t testing.TB, settings ...string) *Gateway {
-	t.Helper()
-	return start(t, nil, append([]string{"--demo"}, settings...))
-}
-
-func start(t testing.TB, log io.Writer, settings []string) *Gateway {
-	t.Helper()
-	args, env := []string{"--listen=127.0.0.1:0", "--log-level=debug"}, map[string]string{}
-	for _, setting := range settings {
-		if name, value, ok := strings.Cut(setting, "="); ok && !strings.HasPrefix(name, "-") {
-			env[name] = value
-		} else {
-			args = append(args, setting)
-		}
-	}
-	cfg, err := config.Load(args, func(name string) string { return env[name] })
-	if err != nil {
-		t.Fatal(err)
-	}
-	g := &Gateway{t: t, Client: &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 64, DisableCompression: true}}}
-	if log == nil {
-		log = &g.log
-	}
-	ctx, cancel := context.WithCancel(context.Background())
-	server, err := gateway.Listen(ctx, cfg, "test", slog.New(slog.NewJSONHandler(log, &slog.HandlerOptions{Level: cfg.LogLevel})))
-	if err != nil {
-		cancel()
-		t.Fatal(err)
-	}
-	served := make(chan error, 1)
-	go func() { served <- server.Serve(ctx) }()
-	g.URL, g.Stop = server.URL(), sync.OnceFunc(func() {
-		g.Client.CloseIdleConnections()
-		cancel()
-		if err := <-served; err != nil {
-			t.Errorf("serving: %v", err)
-		}
-	})
-	g.Reload = server.Reload
-	t.Cleanup(g.Stop)
-	return g
-}
-
-// Log returns what the gateway has logged.
-func (g *Gateway) Log() string {
-	g.log.mu.Lock()
-	defer g.log.mu.Unlock()
-	return g.log.text.String()
-}
-
-type lockedBuffer struct {
-	mu   sync.Mutex
-	text bytes.Buffer
-}
-
-func (b *lockedBuffer) Write(p []byte) (int, error) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	return b.text.Write(p)
-}
-
 // Eventually waits for a condition. Its patience only keeps a broken test from hanging.
+// In a simulation it looks only when all else has come to rest.
 func Eventually(t testing.TB, what string, holds func() bool) {
 	t.Helper()
-	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("never happened: %s", what)
+	deadline := time.Now().Add(time.Minute)
+	for pause := time.Millisecond; time.Now().Before(deadline); pause = min(2*pause, 100*time.Millisecond) {
+		time.Sleep(pause)
+		if holds() {
+			return
 		}
 	}
+	t.Fatalf("never happened: %s", what)
 }
