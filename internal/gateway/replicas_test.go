@@ -40,9 +40,8 @@ func TestThreeReplicasMakeTheCallsOfOne(t *testing.T) {
 		gt.Equal(t, "entries in Redis", len(keys) >= one-1, true)
 		for _, key := range keys {
 			var body []byte
-			if server.Do("TYPE", key) == "hash" {
-				packed, _ := server.Do("HGET", key, "body").(string)
-				body, _ = s2.Decode(nil, []byte(packed))
+			if server.Do("TYPE", key).Text(0) == "hash" {
+				body, _ = s2.Decode(nil, []byte(server.Do("HMGET", key, "body").Text(0)))
 			}
 			if strings.Contains(key+string(body), "secret-") || !strings.HasPrefix(key, "teamgraph:v1:") || server.Life(key) == -time.Millisecond {
 				t.Errorf("%s holds a credential, has no version, or never expires", key)

@@ -3,14 +3,13 @@ package gatewaytest
 import (
 	"bufio"
 	"context"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
 
-	"github.com/redis/go-redis/v9"
+	"teamgraph/internal/redisclient"
 )
 
 // Redis is a real redis-server of the test's own. Only its World reaches it.
@@ -79,18 +78,18 @@ func (r *Redis) Stop() {
 	}
 }
 
-// Do runs a command that must work, and returns its reply, or nil for none.
-func (r *Redis) Do(command ...any) any {
-	r.world.t.Helper()
-	client := redis.NewClient(&redis.Options{
-		Addr:        "127.0.0.1:0", // go-redis would look up any name
-		DialTimeout: time.Hour,
-		Dialer:      func(context.Context, string, string) (net.Conn, error) { return (&Path{server: r}).dial() },
-	})
-	defer func() { _ = client.Close() }()
-	reply, err := client.Do(context.Background(), command...).Result()
-	if err != nil && err != redis.Nil { //nolint:errorlint // it is never wrapped
-		r.world.t.Fatal(err)
+// Do runs a command that must work.
+func (r *Redis) Do(command ...any) redisclient.Reply {
+	t := r.world.t
+	t.Helper()
+	client, err := redisclient.New(r.URL, r.world.Dialer())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer client.Close()
+	reply, err := client.Do(context.Background(), command...)
+	if err != nil {
+		t.Fatal(err)
 	}
 	return reply
 }
@@ -98,11 +97,11 @@ func (r *Redis) Do(command ...any) any {
 // Keys returns the names of the keys that match the pattern.
 func (r *Redis) Keys(pattern string) []string {
 	r.world.t.Helper()
-	return Map(r.Do("KEYS", pattern).([]any), func(key any) string { return key.(string) })
+	return Map(r.Do("KEYS", pattern), func(key any) string { return key.(string) })
 }
 
 // Life returns how long a key has left by the real clock, or -1 ms if it never expires.
 func (r *Redis) Life(key string) time.Duration {
 	r.world.t.Helper()
-	return time.Duration(r.Do("PTTL", key).(int64)) * time.Millisecond
+	return r.Do("PTTL", key).Duration(0)
 }

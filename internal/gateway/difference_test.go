@@ -1,8 +1,10 @@
-package gatewaytest
+package gateway_test
 
 import (
 	"encoding/json"
 	"testing"
+
+	gt "teamgraph/internal/gatewaytest"
 )
 
 func TestASilentGapIsNoticed(t *testing.T) {
@@ -12,7 +14,7 @@ func TestASilentGapIsNoticed(t *testing.T) {
 		`{"a":[{"b":null},{"b":2}],"c":1}`: true, `{"a":[{"b":1}],"c":1}`: true, `{"a":[{"b":1},{"b":3}],"c":1}`: true,
 		`{"a":[{"b":1},{"b":2}],"c":null}`: true, `{"a":null,"c":1}`: true,
 	} {
-		r := Result{Data: json.RawMessage(got), Errors: []Error{{Path: json.RawMessage(`["a",1,"b"]`)}}}
+		r := gt.Result{Data: json.RawMessage(got), Errors: []gt.Error{{Path: json.RawMessage(`["a",1,"b"]`)}}}
 		if _, differs := r.Difference(want); differs != wrong {
 			t.Errorf("%s: differs is %v", got, differs)
 		}
