@@ -116,7 +116,7 @@ func (c *pathConn) Read(buffer []byte) (n int, err error) {
 	}
 }
 
-// onFakeClock has a script read the simulation's time in place of the server's.
+// onFakeClock has a script read the simulation's time in place of the server's, and refuses it INFO.
 // Each replacement has the length of what it replaces, so the command's framing holds.
 func onFakeClock(command []byte) []byte {
 	const byHash = "\nevalsha\r\n$40\r\n"
@@ -125,6 +125,7 @@ func onFakeClock(command []byte) []byte {
 		command[at+len(byHash)] = 'x' // no script has that hash, so the client sends the text
 		return command
 	}
+	command = bytes.ReplaceAll(command, []byte("call('INFO'"), []byte("call('NONE'")) // as on Redis Cloud
 	now := time.Now()
 	reading := fmt.Appendf(nil, "{%d,%06d}", now.Unix(), now.Nanosecond()/1000)
 	return bytes.Replace(command, []byte("redis.call('TIME')"), reading, 1)

@@ -5,6 +5,7 @@ package gatewaytest
 import (
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"strings"
 	"sync/atomic"
@@ -74,17 +75,48 @@ func newWorld(t testing.TB, teams int, on network.Network) *World {
 	return w
 }
 
+// Replace gives the world's keys another organisation, and returns it.
+func (w *World) Replace(opts fakedd.OrgOptions) *fakedd.Org {
+	w.Org = fakedd.NewOrg(opts)
+	w.Grant(w.Org, fakedd.Key{API: APIKey, App: AppKey})
+	return w.Org
+}
+
 // Host serves a handler on the world's network until the test ends, and returns its URL.
 func (w *World) Host(handler http.HandlerFunc) string {
+	listener := w.listen()
+	server := &http.Server{Handler: handler}
+	go func() { _ = server.Serve(listener) }()
+	w.t.Cleanup(func() { _ = server.Close() }) // which ends the calls that hang on purpose
+	return "http://" + listener.Addr().String()
+}
+
+// Accept gives each connection to a new port to serve, until the test ends, and returns the port's address.
+func (w *World) Accept(serve func(net.Conn)) string {
+	listener := w.listen()
+	go func() {
+		for {
+			conn, err := listener.Accept()
+			if err != nil {
+				return
+			}
+			go func() {
+				serve(conn)
+				_ = conn.Close()
+			}()
+		}
+	}()
+	return listener.Addr().String()
+}
+
+func (w *World) listen() net.Listener {
 	w.t.Helper()
 	listener, err := w.network.Listen(w.t.Context(), "127.0.0.1:0")
 	if err != nil {
 		w.t.Fatal(err)
 	}
-	server := &http.Server{Handler: handler}
-	go func() { _ = server.Serve(listener) }()
-	w.t.Cleanup(func() { _ = server.Close() }) // which ends the calls that hang on purpose
-	return "http://" + listener.Addr().String()
+	w.t.Cleanup(func() { _ = listener.Close() })
+	return listener
 }
 
 // Dialer reaches the fake and the world's Redis servers.

@@ -9,11 +9,13 @@ import (
 	"crypto/tls"
 	"errors"
 	"net"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
+	"github.com/redis/go-redis/v9/maintnotifications"
 
 	"teamgraph/internal/network"
 )
@@ -26,6 +28,11 @@ type Client interface {
 	Do(ctx context.Context, command ...any) (Reply, error)
 	// Run runs a Lua script.
 	Run(ctx context.Context, script string, keys []string, args ...any) (Reply, error)
+	// RunWithRunID is Run with the id of the server's present run before the other arguments. That id
+	// changes with every restart or failover, and is empty if the server refuses INFO.
+	RunWithRunID(ctx context.Context, script string, keys []string, args ...any) (Reply, error)
+	// ReadRunID must come before RunWithRunID. It returns false if the server refuses INFO.
+	ReadRunID(ctx context.Context) (allowed bool, _ error)
 	// SignInAs takes the user and password of a URL, which must name the same server and database.
 	SignInAs(url string) (changed bool, _ error)
 	Close()
@@ -57,7 +64,9 @@ func (r Reply) Number(i int) int64 {
 func (r Reply) Duration(i int) time.Duration { return time.Duration(r.Number(i)) * time.Millisecond }
 
 type client struct {
-	redis *redis.Client
+	opts  redis.Options
+	pool  atomic.Pointer[redis.Client]
+	runID atomic.Pointer[string]
 	// login holds the user and password with which new connections sign in. Those that are open stay signed in.
 	login atomic.Pointer[redis.Options]
 	// scripts holds a *redis.Script for each text.
@@ -95,43 +104,110 @@ func New(url string, dialer network.Dialer) (Client, error) {
 	}
 	opts.Dialer = func(ctx context.Context, network, address string) (net.Conn, error) {
 		conn, err := dialer.DialContext(ctx, network, address)
-		if err == nil && opts.TLSConfig != nil {
-			conn = tls.Client(conn, opts.TLSConfig)
+		if err != nil || opts.TLSConfig == nil {
+			return conn, err
 		}
-		return conn, err
+		// Left to the first write, the handshake would read without a deadline.
+		secure := tls.Client(conn, opts.TLSConfig)
+		if err := secure.HandshakeContext(ctx); err != nil {
+			_ = conn.Close()
+			return nil, err
+		}
+		return secure, nil
 	}
 	opts.DialTimeout, opts.ReadTimeout, opts.WriteTimeout = Timeout, Timeout, Timeout
 	opts.MaxRetries, opts.DialerRetries, opts.ContextTimeoutEnabled = -1, 1, true
-	c.redis = redis.NewClient(opts)
+	// These would send commands that a restricted user may not run.
+	opts.DisableIdentity = true
+	opts.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled, EndpointType: maintnotifications.EndpointTypeNone}
+	c.opts = *opts
+	c.pool.Store(redis.NewClient(opts))
 	return c, nil
 }
 
 func (c *client) Do(ctx context.Context, command ...any) (Reply, error) {
-	return replyOf(c.redis.Do(ctx, command...))
+	pool := c.pool.Load()
+	return c.replyOf(pool, pool.Do(ctx, command...))
 }
 
 func (c *client) Run(ctx context.Context, script string, keys []string, args ...any) (Reply, error) {
-	known, ok := c.scripts.Load(script)
+	pool := c.pool.Load()
+	return c.replyOf(pool, c.script(script).Run(ctx, pool, keys, args...))
+}
+
+func (c *client) ReadRunID(ctx context.Context) (allowed bool, _ error) {
+	info, err := c.Do(ctx, "INFO", "server")
+	if _, refused := errors.AsType[redis.Error](err); err != nil && !refused {
+		return false, err
+	}
+	c.runID.Store(new(runIDIn(info.Text(0))))
+	return err == nil, nil
+}
+
+// RunWithRunID sends INFO beside the script, in the same round trip, as hosted servers do not let a script call it.
+func (c *client) RunWithRunID(ctx context.Context, text string, keys []string, args ...any) (Reply, error) {
+	script := c.script(text)
+	send := script.EvalSha
+	for range 3 { // the server may lack the script, and be on another run
+		pool, assumed := c.pool.Load(), *c.runID.Load()
+		pipe := pool.Pipeline()
+		result := send(ctx, pipe, keys, append([]any{assumed}, args...)...)
+		var info *redis.StringCmd
+		if assumed != "" {
+			info = pipe.Info(ctx, "server")
+		}
+		_, err := pipe.Exec(ctx)
+		switch {
+		case redis.HasErrorPrefix(err, "NOSCRIPT"):
+			send = script.Eval
+		case err != nil:
+			return nil, c.afterFailure(pool, err)
+		case info != nil && runIDIn(info.Val()) != assumed:
+			c.runID.Store(new(runIDIn(info.Val())))
+		default:
+			return c.replyOf(pool, result)
+		}
+	}
+	return nil, errors.New("the server's run_id keeps changing")
+}
+
+func runIDIn(info string) string {
+	_, rest, _ := strings.Cut(info, "\nrun_id:")
+	id, _, _ := strings.Cut(rest, "\n")
+	return strings.TrimSpace(id)
+}
+
+func (c *client) script(text string) *redis.Script {
+	script, ok := c.scripts.Load(text)
 	if !ok {
-		known = redis.NewScript(script)
-		c.scripts.Store(script, known)
+		script = redis.NewScript(text)
+		c.scripts.Store(text, script)
 	}
-	return replyOf(known.(*redis.Script).Run(ctx, c.redis, keys, args...))
+	return script.(*redis.Script)
 }
 
-func replyOf(command *redis.Cmd) (Reply, error) {
+func (c *client) replyOf(pool *redis.Client, command *redis.Cmd) (Reply, error) {
+	if err := command.Err(); err != nil {
+		return nil, c.afterFailure(pool, err)
+	}
 	if list, ok := command.Val().([]any); ok {
-		return list, command.Err()
+		return list, nil
 	}
-	return Reply{command.Val()}, command.Err()
+	return Reply{command.Val()}, nil
 }
 
-// IsRefusal tells the server's own error from a failure to reach it.
-//
-//go:noinline
-func IsRefusal(err error) bool {
-	_, refused := errors.AsType[redis.Error](err)
-	return refused
+// afterFailure replaces a pool whose connections were made before there was a password,
+// as go-redis would keep them for good. It returns err.
+func (c *client) afterFailure(pool *redis.Client, err error) error {
+	if !redis.HasErrorPrefix(err, "NOAUTH") || c.login.Load().Password == "" {
+		return err
+	}
+	next := redis.NewClient(new(c.opts))
+	if !c.pool.CompareAndSwap(pool, next) {
+		pool = next
+	}
+	_ = pool.Close()
+	return err
 }
 
 func (c *client) SignInAs(url string) (changed bool, _ error) {
@@ -147,4 +223,4 @@ func (c *client) SignInAs(url string) (changed bool, _ error) {
 	return next.Username != old.Username || next.Password != old.Password, nil
 }
 
-func (c *client) Close() { _ = c.redis.Close() }
+func (c *client) Close() { _ = c.pool.Load().Close() }

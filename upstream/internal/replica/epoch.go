@@ -18,15 +18,13 @@ const trialLife = 5 * time.Second
 // from a former primary, may have been ended by a write that this server missed.
 // A full server lets a script go on once it has begun to write, hence the DEL.
 const luaEpoch = `
-local info = redis.pcall('INFO', 'server')
-local run = type(info) == 'string' and string.match(info, 'run_id:(%x+)') or ''
-local epoch = redis.call('GET', KEYS[1])
+local run, epoch = ARGV[1], redis.call('GET', KEYS[1])
 if not epoch or string.sub(epoch, 1, #run) ~= run then
-  epoch = run .. ARGV[1]
+  epoch = run .. ARGV[2]
   redis.call('DEL', KEYS[1])
-  redis.call('SET', KEYS[1], epoch, 'PX', ARGV[2])
-elseif redis.call('PTTL', KEYS[1]) < tonumber(ARGV[2]) then
-  redis.call('PEXPIRE', KEYS[1], ARGV[2])
+  redis.call('SET', KEYS[1], epoch, 'PX', ARGV[3])
+elseif redis.call('PTTL', KEYS[1]) < tonumber(ARGV[3]) then
+  redis.call('PEXPIRE', KEYS[1], ARGV[3])
 end
 return epoch`
 
@@ -54,7 +52,7 @@ func (l *Link) Epoch(ctx context.Context, account string) (epoch string) {
 		life = l.epochLife()
 	}
 	l.must(ctx, func(ctx context.Context) error {
-		reply, err := l.redis.Run(ctx, luaEpoch, []string{l.key(account, "epoch")}, rand.Text(), life.Milliseconds())
+		reply, err := l.redis.RunWithRunID(ctx, luaEpoch, []string{l.key(account, "epoch")}, rand.Text(), life.Milliseconds())
 		epoch = reply.Text(0)
 		return err
 	})

@@ -127,7 +127,11 @@ func (l *Link) join(ctx context.Context, level slog.Level) error {
 	if err := l.endEpoch(ctx, "nobody"); err != nil {
 		return err
 	}
-	if _, err := l.redis.Do(ctx, "INFO", "server"); redisclient.IsRefusal(err) {
+	allowed, err := l.redis.ReadRunID(ctx)
+	if err != nil {
+		return err
+	}
+	if !allowed {
 		l.log.Warn("redis refuses INFO, so a restart from a snapshot can bring back answers from before a write; allow INFO, or turn persistence off")
 	}
 	l.mu.Lock()
