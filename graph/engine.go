@@ -52,6 +52,15 @@ func (e *engine) Validate(query string) error {
 	return nil
 }
 
+func (e *engine) IsMutation(query, operationName string) bool {
+	doc, errs := e.parser.Parse(query)
+	if errs != nil {
+		return false
+	}
+	op, err := doc.Operation(operationName)
+	return err == nil && op.Operation == ast.Mutation
+}
+
 func (e *engine) Execute(ctx context.Context, req Request) (res Response) {
 	if o, opCtx := e.begin(ctx, req, nil, &res); o != nil {
 		o.resetLoaders()

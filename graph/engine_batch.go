@@ -7,7 +7,6 @@ import (
 	"github.com/99designs/gqlgen/graphql"
 
 	"teamgraph/graph/internal/batch"
-	"teamgraph/upstream"
 )
 
 // step is an operation of a batch that is ready to run.
@@ -45,7 +44,7 @@ func (e *engine) runTogether(ctx context.Context, steps []step) {
 	for _, s := range steps {
 		needs |= s.plan.Needs
 	}
-	loaders := batch.New(steps[0].Session, needs&upstream.TeamIncludes)
+	loaders := batch.New(steps[0].Session, needs)
 	var running sync.WaitGroup
 	for _, s := range steps {
 		s.loaders = loaders

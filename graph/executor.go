@@ -65,6 +65,7 @@ type Executor struct {
 	// An interface, or every package that holds an Executor would compile the engine's generic code again.
 	engine interface {
 		Validate(query string) error
+		IsMutation(query, operationName string) bool
 		Execute(ctx context.Context, req Request) Response
 		ExecuteBatch(ctx context.Context, requests []Request) []Response
 	}
@@ -77,6 +78,11 @@ func New(opts Options) *Executor { return &Executor{newEngine(opts)} }
 
 // Validate returns why a document could never run, or nil.
 func (e *Executor) Validate(query string) error { return e.engine.Validate(query) }
+
+// IsMutation reports whether a request would run a mutation.
+func (e *Executor) IsMutation(query, operationName string) bool {
+	return e.engine.IsMutation(query, operationName)
+}
 
 // Execute runs an operation. The deadline of ctx is its time limit.
 func (e *Executor) Execute(ctx context.Context, req Request) Response {

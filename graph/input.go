@@ -83,3 +83,16 @@ func changed[T any](value graphql.Omittable[*T]) upstream.Optional[T] {
 func changedList(value graphql.Omittable[[]string]) upstream.Optional[[]string] {
 	return upstream.Optional[[]string]{Set: value.IsSet(), Value: new(append([]string{}, value.Value()...))}
 }
+
+// exactlyOne reports whether just one of two keys is given. Typed clients send
+// an empty text for a key that they leave out, so it drops one beside a real key.
+func exactlyOne(a, b **string) bool {
+	isReal := func(key *string) bool { return batch.Trim(batch.ValueOf(key)) != "" }
+	switch {
+	case isReal(*a) && !isReal(*b):
+		*b = nil
+	case isReal(*b) && !isReal(*a):
+		*a = nil
+	}
+	return (*a == nil) != (*b == nil)
+}

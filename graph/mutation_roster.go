@@ -4,13 +4,17 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
+	"sync"
 
 	"github.com/99designs/gqlgen/graphql"
 
 	"teamgraph/graph/internal/batch"
+	"teamgraph/graph/internal/fanout"
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/detach"
 	"teamgraph/upstream"
 )
 
@@ -37,39 +41,135 @@ func (c rosterChange) String() string {
 	return fmt.Sprint(c.action, " ", cmp.Or(batch.ValueOf(c.user.Email), c.user.ID))
 }
 
+// changesAtOnce lets 500 changes of 200 ms each end well within the default timeout.
+const changesAtOnce = 8
+
 func (mutations) SetTeamMembers(ctx context.Context, in generated.SetTeamMembersInput) (*model.Payload, error) {
 	c := &change{Payload: model.Payload{Added: []*upstream.User{}, Removed: []*upstream.User{}, Changed: []*upstream.User{}}}
 	ref := batch.TeamRef{ID: in.TeamID.Value(), Handle: in.TeamHandle.Value()}
-	if (ref.ID == nil) == (ref.Handle == nil) {
+	if !exactlyOne(&ref.ID, &ref.Handle) {
 		c.fail(fault.BadUserInput, "setTeamMembers takes exactly one of teamId and teamHandle")
 	}
 	c.err = cmp.Or(c.err, checkKeys("members", len(in.Members)))
 
-	var unfinished error
-	payload, err := c.payload(ctx, func(s *upstream.Session) error {
-		changes, err := c.planRoster(ctx, batch.New(s.Fresh(), upstream.TeamManaged), ref, in.Members)
-		dryRun := batch.ValueOf(in.DryRun.Value())
-		if err == nil && (dryRun || len(changes) == 0) {
-			c.outcome = "unchanged"
+	return c.payload(ctx, func(s *upstream.Session) error {
+		if err := c.findRosterTeam(ctx, batch.New(s.Fresh(), upstream.TeamManaged), ref); err != nil {
+			return err
 		}
-		for i, change := range changes {
-			if !dryRun {
-				if err := c.changeRoster(ctx, s, change); err != nil {
-					c.outcome = map[bool]string{true: "partly applied", false: outcomeOf(err)}[i > 0]
-					unfinished = &fault.Partial{Err: err, Done: fmt.Sprintf("%d of %d changes were applied. These were not: %s. The first of them failed",
-						i, len(changes), listed(batch.Map(changes[i:], rosterChange.String), ", "))}
-					break
-				}
-			}
-			done := [...]*[]*upstream.User{add: &c.Added, promote: &c.Changed, demote: &c.Changed, remove: &c.Removed}[change.action]
-			*done = append(*done, change.user)
+		if batch.ValueOf(in.DryRun.Value()) {
+			return c.previewRoster(ctx, s, in.Members)
 		}
-		return err
+		return c.setRoster(ctx, s, in.Members)
 	})
-	if unfinished != nil {
-		graphql.AddError(ctx, unfinished) // beside the payload, which tells what was applied
+}
+
+func (c *change) previewRoster(ctx context.Context, s *upstream.Session, wanted []*generated.TeamMemberInput) error {
+	changes, err := planRoster(ctx, s, c.TeamID, wanted)
+	if err != nil {
+		return err
 	}
-	return payload, err
+	c.outcome = "unchanged"
+	c.report(changes)
+	return nil
+}
+
+// setRoster reads and writes within one turn. Two rosters that planned from the same members could remove them all.
+func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*generated.TeamMemberInput) error {
+	lost, endTurn, ok := s.TakeTurn(ctx, "roster:"+c.TeamID)
+	if !ok {
+		return fault.New(fault.Timeout, "nothing was written, as another roster of this team was being set all the while; try again")
+	}
+	defer endTurn()
+	changes, err := planRoster(ctx, s, c.TeamID, wanted)
+	if err != nil {
+		return err
+	}
+	if len(changes) == 0 {
+		c.outcome = "unchanged"
+		return nil
+	}
+
+	applied, left, err := c.changeAll(ctx, s, changes, lost)
+	c.report(applied)
+	if err == nil {
+		return nil
+	}
+	c.outcome = outcomeOf(err)
+	if len(applied) > 0 {
+		c.outcome = "partly applied"
+	}
+	done := fmt.Sprintf("%d of %d changes were applied. These were not: %s. The cause",
+		len(applied), len(changes), listed(batch.Map(left, rosterChange.String), ", "))
+	graphql.AddError(ctx, &fault.Partial{Done: done, Err: err}) // beside the payload, which tells what was applied
+	return nil
+}
+
+// changeAll makes the changes of one action a few at a time. After a failure it begins no more.
+func (c *change) changeAll(ctx context.Context, s *upstream.Session, changes []rosterChange, lost <-chan struct{}) (applied, left []rosterChange, _ error) {
+	if ctx.Err() == nil { // half a roster is worse than a whole one for a caller who has left
+		var cancel context.CancelFunc
+		ctx, cancel = detach.Context(ctx)
+		defer cancel()
+	}
+	var failure firstFailure
+	for action := add; action <= remove; action++ {
+		group := slices.DeleteFunc(slices.Clone(changes), func(change rosterChange) bool { return change.action != action })
+		worked := make([]bool, len(group))
+		fanout.Limited(changesAtOnce, len(group), func(i int) {
+			select {
+			case <-lost:
+				failure.note(fault.New(fault.Conflict, "another replica has begun to set this team's roster"))
+			default:
+			}
+			if failure.get() == nil {
+				err := c.changeRoster(ctx, s, group[i])
+				worked[i] = err == nil
+				failure.note(err)
+			}
+		})
+		for i, change := range group {
+			if worked[i] {
+				applied = append(applied, change)
+			} else {
+				left = append(left, change)
+			}
+		}
+	}
+	return applied, left, failure.get()
+}
+
+// firstFailure keeps the first error, unless a later write's outcome is unknown, which the caller must hear of.
+type firstFailure struct {
+	mu  sync.Mutex
+	err error
+}
+
+func (f *firstFailure) note(err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.err == nil || outcomeOf(err) == "unknown" {
+		f.err = err
+	}
+}
+
+func (f *firstFailure) get() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.err
+}
+
+// report lists the changes in the payload.
+func (c *change) report(changes []rosterChange) {
+	for _, change := range changes {
+		switch change.action {
+		case add:
+			c.Added = append(c.Added, change.user)
+		case remove:
+			c.Removed = append(c.Removed, change.user)
+		default:
+			c.Changed = append(c.Changed, change.user)
+		}
+	}
 }
 
 func (c *change) changeRoster(ctx context.Context, s *upstream.Session, change rosterChange) (err error) {

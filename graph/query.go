@@ -34,7 +34,7 @@ func (o *operation) listedParts(f *plan.Field) (parts upstream.Parts) {
 }
 
 func (queries) Team(ctx context.Context, id, handle *string) (*upstream.Team, error) {
-	if (id == nil) == (handle == nil) {
+	if !exactlyOne(&id, &handle) {
 		return nil, fault.New(fault.BadUserInput, "team takes exactly one of id and handle")
 	}
 	o, f := current(ctx)
@@ -48,7 +48,7 @@ func (queries) Users(ctx context.Context, _ *int32, _ *string, _ *int32, _, sear
 }
 
 func (queries) User(ctx context.Context, id, email *string) (*upstream.User, error) {
-	if (id == nil) == (email == nil) {
+	if !exactlyOne(&id, &email) {
 		return nil, fault.New(fault.BadUserInput, "user takes exactly one of id and email")
 	}
 	o, _ := current(ctx)

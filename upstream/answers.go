@@ -10,6 +10,9 @@ import (
 	"teamgraph/upstream/internal/jsonapi"
 )
 
+// maxTotal is far above any organisation's list. Room is made for all the pages of a list before they are read.
+const maxTotal = 1_000_000
+
 // Page is one page of a list.
 type Page[T any] struct {
 	Items []T
@@ -72,6 +75,8 @@ func (rs records[T]) page(body []byte, number int) (*Page[T], error) {
 	switch {
 	case err != nil:
 		return nil, err
+	case doc.Total > maxTotal:
+		return nil, fmt.Errorf("it claims a list of %d, and the gateway reads none above %d", doc.Total, maxTotal)
 	case doc.Total < 0 && (len(items) >= PageSize || len(items) == 0 && number > 0):
 		return nil, errors.New("it does not say how long the list is")
 	case doc.Total < 0:

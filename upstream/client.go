@@ -26,11 +26,10 @@ type (
 
 // Client holds what all operations share. It is safe for concurrent use.
 type Client struct {
-	core   *session.Client
-	sizes  *cache.Cache[Fingerprint, *sizes]
-	caches bool
-	// teamFields are the values of fields[team], for a list and for a brief one.
-	teamFields, briefTeamFields string
+	core  *session.Client
+	sizes *cache.Cache[Fingerprint, *sizes]
+	// teamFields is the value of fields[team].
+	teamFields string
 }
 
 // New returns a Client. It makes no call to Datadog.
@@ -41,7 +40,7 @@ func New(opts Options) (*Client, error) {
 	}
 	return &Client{
 		core: core, sizes: cache.New(cache.Options[Fingerprint, *sizes]{Capacity: session.MaxAccounts}),
-		caches: opts.CacheTTL > 0, teamFields: teamFields(TeamNamed), briefTeamFields: teamFields(teamBrief),
+		teamFields: teamFields(TeamNamed),
 	}, nil
 }
 

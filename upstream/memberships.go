@@ -54,7 +54,7 @@ func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page
 func (s *Session) UserMemberships(ctx context.Context, userID string) ([]*Membership, error) {
 	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}/memberships", teamsRead, userID)
 	list, _, err := get(ctx, s, r, membershipsOfUser(userID).all)
-	return list, err
+	return patched(s, teamsOfUser(userID), list), err
 }
 
 type roleChange struct {
@@ -91,10 +91,45 @@ func (s *Session) RemoveMember(ctx context.Context, teamID, userID string) error
 	return s.wroteMember(s.remove(ctx, newRequest(http.MethodDelete, membershipRoute, toManageMembers, teamID, userID)), teamID, userID, nil)
 }
 
-// wroteMember takes a nil membership for a removal. A newcomer can be placed only in the whole list by name.
+// The keys of the patches to a user's memberships, and to WroteMembers.
+type (
+	teamsOfUser   string
+	membersOfTeam string
+)
+
+// WroteMembers reports whether the session has changed the team's members.
+func (s *Session) WroteMembers(teamID string) bool { return patched(s, membersOfTeam(teamID), false) }
+
+// wroteMember takes a nil membership for a removal.
 func (s *Session) wroteMember(err error, teamID, userID string, m *Membership) error {
+	if err != nil {
+		return err
+	}
+	addPatch(s, func(id membersOfTeam, wrote bool) bool { return wrote || string(id) == teamID })
+	addPatch(s, userTeamsPatch(teamID, userID, m))
+	addPatch(s, membersPatch(teamID, userID, m))
+	return nil
+}
+
+func userTeamsPatch(teamID, userID string, m *Membership) patch[teamsOfUser, []*Membership] {
+	isTeam := func(other *Membership) bool { return other.TeamID == teamID }
+	return func(id teamsOfUser, list []*Membership) []*Membership {
+		switch {
+		case string(id) != userID || list == nil:
+			return list
+		case m == nil:
+			return replaced(list, isTeam)
+		}
+		turned := *m
+		turned.User, turned.Team = nil, &Team{ID: teamID}
+		return replaced(list, isTeam, &turned)
+	}
+}
+
+// membersPatch can place a newcomer only in the whole list by name.
+func membersPatch(teamID, userID string, m *Membership) patch[MemberQuery, []*Membership] {
 	isUser := func(other *Membership) bool { return other.User.ID == userID }
-	return wrote(s, err, func(q MemberQuery, list []*Membership) []*Membership {
+	return func(q MemberQuery, list []*Membership) []*Membership {
 		switch {
 		case q.TeamID != teamID:
 			return list
@@ -110,7 +145,7 @@ func (s *Session) wroteMember(err error, teamID, userID string, m *Membership) e
 			at = len(list)
 		}
 		return slices.Insert(slices.Clone(list), at, m)
-	})
+	}
 }
 
 // sortName puts a member who has no name last.

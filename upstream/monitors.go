@@ -36,6 +36,9 @@ type Monitor struct {
 	teams []string
 }
 
+func (m *Monitor) id() string       { return m.ID }
+func (m *Monitor) owners() []string { return m.teams }
+
 // Monitors is GET /api/v1/monitor, for the monitors tagged with one team's handle or, with "", for all.
 // The size of a page follows from Options.MaxBodyBytes. One that is too large all the same takes several calls.
 func (s *Session) Monitors(ctx context.Context, handle string, number int) (*OwnedPage[*Monitor], error) {
@@ -70,7 +73,7 @@ func (s *Session) monitorPage(ctx context.Context, handle string, number int, si
 	case len(sizes) == 1:
 		return nil, &Error{Kind: Unavailable, message: fmt.Sprintf("one of Datadog's monitors is larger than the limit of %d bytes", s.core.MaxBodyBytes())}
 	}
-	page = groupByOwner[*Monitor](nil, true, nil)
+	page = groupByOwner[*Monitor](nil, true)
 	for i, parts := 0, sizes[0]/sizes[1]; i < parts && page.More; i++ {
 		part, err := s.monitorPage(ctx, handle, number*parts+i, sizes[1:])
 		if err != nil {
@@ -101,7 +104,7 @@ func decodeMonitors(body []byte, size int) (*OwnedPage[*Monitor], error) {
 		m.teams = teamsIn(readable.Tags)
 		return m, err
 	})
-	return groupByOwner(monitors, len(monitors) >= size, func(m *Monitor) []string { return m.teams }), err
+	return groupByOwner(monitors, len(monitors) >= size), err
 }
 
 // teamsIn leaves out a tag with a comma, which the filter could not find.

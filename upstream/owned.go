@@ -12,17 +12,29 @@ type OwnedPage[T any] struct {
 	More bool
 
 	// size counts the records that nobody owns too.
-	size    int
+	size int
+	// lastID is the id of the last record.
+	lastID  string
 	byOwner map[string][]T
 }
 
 // Of returns the records whose owner is the whole handle, in any case. Datadog's filters may let others through.
 func (p *OwnedPage[T]) Of(handle string) []T { return p.byOwner[strings.ToLower(handle)] }
 
-func groupByOwner[T any](items []T, more bool, owners func(T) []string) *OwnedPage[T] {
+// Repeats reports whether a page that promises more ends where the one before it did.
+func (p *OwnedPage[T]) Repeats(before *OwnedPage[T]) bool { return p.More && p.lastID == before.lastID }
+
+// ownable is a record that names the handles of its teams.
+type ownable interface {
+	id() string
+	owners() []string
+}
+
+func groupByOwner[T ownable](items []T, more bool) *OwnedPage[T] {
 	p := &OwnedPage[T]{More: more, size: len(items), byOwner: map[string][]T{}}
 	for _, item := range items {
-		for _, owner := range owners(item) {
+		p.lastID = item.id()
+		for _, owner := range item.owners() {
 			owner = strings.ToLower(strings.TrimSpace(owner))
 			p.byOwner[owner] = append(p.byOwner[owner], item)
 		}
@@ -32,7 +44,8 @@ func groupByOwner[T any](items []T, more bool, owners func(T) []string) *OwnedPa
 
 // extend adds the page that follows.
 func (p *OwnedPage[T]) extend(next *OwnedPage[T]) {
-	p.More, p.size = next.More, p.size+next.size
+	p.More, p.lastID = next.More, next.lastID
+	p.size += next.size
 	for owner, items := range next.byOwner {
 		p.byOwner[owner] = slices.Concat(p.byOwner[owner], items)
 	}

@@ -23,6 +23,15 @@ type Service struct {
 	Tags        []string `dd:"tags"`
 }
 
+func (s *Service) id() string { return s.ID }
+
+func (s *Service) owners() []string {
+	if s.Kind != "" && !strings.EqualFold(s.Kind, "service") {
+		return nil
+	}
+	return []string{s.Owner}
+}
+
 // Services is GET /api/v2/catalog/entity, for the services of one owner or, with "", of all.
 func (s *Session) Services(ctx context.Context, owner string, number int) (*OwnedPage[*Service], error) {
 	if strings.Contains(owner, ",") {
@@ -52,10 +61,5 @@ func decodeServices(body []byte) (*OwnedPage[*Service], error) {
 		_, err := c.decode(r, service, &service.Flaws)
 		return service, err
 	})
-	return groupByOwner(services, doc.HasNext && len(services) > 0, func(service *Service) []string {
-		if service.Kind != "" && !strings.EqualFold(service.Kind, "service") {
-			return nil
-		}
-		return []string{service.Owner}
-	}), err
+	return groupByOwner(services, doc.HasNext && len(services) > 0), err
 }

@@ -27,7 +27,6 @@ type Session struct {
 	account *sizes
 	written *written
 	client  *Client
-	brief   bool
 }
 
 func (s *Session) view(core session.Session) *Session {
@@ -57,6 +56,15 @@ func (s *Session) Since(t time.Time) *Session { return s.view(s.core.Since(t)) }
 
 // Fresh is Since now.
 func (s *Session) Fresh() *Session { return s.view(s.core.Fresh()) }
+
+// SinceStart is Since the session began.
+func (s *Session) SinceStart() *Session { return s.view(s.core.SinceStart()) }
+
+// TakeTurn waits until no other session, here or on another replica, has the turn of that name. The
+// turn lasts until end is called. lost is closed if another has taken it before that, as when Redis was out of reach.
+func (s *Session) TakeTurn(ctx context.Context, name string) (lost <-chan struct{}, end func(), ok bool) {
+	return s.core.TakeTurn(ctx, name)
+}
 
 // Version returns the version under which the session reads.
 func (s *Session) Version() Version { return s.core.Version() }

@@ -24,7 +24,7 @@ type TeamQuery struct {
 // only six shapes, so that different queries share cache entries.
 func ListShape(want Parts) Parts {
 	shape := TeamNamed
-	if want&TeamManaged != 0 {
+	if want&TeamPlain&^TeamNamed != 0 {
 		shape = TeamPlain
 	}
 	if want&TeamPermissions != 0 {
@@ -33,16 +33,10 @@ func ListShape(want Parts) Parts {
 	return shape | want&TeamLinks
 }
 
-// teamBrief is what most queries need of a team, and about half of its bytes.
-const teamBrief = TeamName | TeamCounts
-
-// Needing returns a view for a caller that will need no more of any team than these parts. With the
-// cache off, its lists may bring less than their ListShape, as no later query could use the rest.
-func (s *Session) Needing(parts Parts) *Session {
-	view := *s
-	view.brief = !s.client.caches && parts&(TeamNamed|TeamPlain)&^teamBrief == 0
-	return &view
-}
+// Needing returns the session as it is.
+//
+// Deprecated: a list always brings its ListShape.
+func (s *Session) Needing(Parts) *Session { return s }
 
 // Teams is GET /api/v2/team.
 func (s *Session) Teams(ctx context.Context, q TeamQuery, number int) (*Page[*Team], error) {
@@ -65,12 +59,8 @@ func (s *Session) Teams(ctx context.Context, q TeamQuery, number int) (*Page[*Te
 		included += ",user_team_permissions"
 	}
 	if shape&TeamManaged == 0 {
-		fields := s.client.teamFields
-		if s.brief {
-			fields, shape = s.client.briefTeamFields, shape&(teamBrief|TeamIncludes)
-		}
 		// Naming fields drops the relationships that are not named.
-		r.param("fields[team]", fields+included)
+		r.param("fields[team]", s.client.teamFields+included)
 	}
 	var total *atomic.Int64
 	if q.Keyword == "" && !q.Mine {

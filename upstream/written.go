@@ -19,11 +19,15 @@ type patch[K, V any] func(key K, read V) V
 // wrote notes a write's change, unless the write failed. It returns err.
 func wrote[K, V any](s *Session, err error, p patch[K, V]) error {
 	if err == nil {
-		s.written.mu.Lock()
-		defer s.written.mu.Unlock()
-		s.written.patches = append(s.written.patches, p)
+		addPatch(s, p)
 	}
 	return err
+}
+
+func addPatch[K, V any](s *Session, p patch[K, V]) {
+	s.written.mu.Lock()
+	defer s.written.mu.Unlock()
+	s.written.patches = append(s.written.patches, p)
 }
 
 // wroteList is wrote for a list that belongs to a team.

@@ -61,6 +61,9 @@ func (j job) runBatch(ctx context.Context, request, buffer []byte) *response {
 			places, requests = append(places, accepted{i, remember}), append(requests, j.requestFor(&batch[i], nil))
 		}
 	}
+	if slices.ContainsFunc(requests, j.mustNotRun) {
+		return &response{unshareable: true}
+	}
 	for i, res := range j.Executor.ExecuteBatch(ctx, requests) {
 		if results[places[i].place] = res; res.Type != "" {
 			places[i].remember()
@@ -99,9 +102,7 @@ func summary(results []graph.Response) *graph.Response {
 		if res.Name != "" {
 			names = append(names, clip(res.Name, longestName))
 		}
-		if len(all.Errors) == 0 {
-			all.Errors = res.Errors
-		}
+		all.Errors = append(all.Errors, res.Errors...)
 	}
 	all.Name = strings.Join(names, ",")
 	return &all

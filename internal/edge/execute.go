@@ -8,8 +8,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
+
+	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph"
 	"teamgraph/internal/memory"
@@ -40,28 +44,14 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 		return &refusal{http.StatusServiceUnavailable, codeRateLimited,
 			fmt.Sprintf("%d operations are running already; try again in a second, or raise --max-in-flight", x.MaxInFlight)}
 	}
-	j := job{x.Handler, key.who, docs.byID, time.Now().Add(x.Timeout), opts.Explain,
-		graph.Request{Session: session, Caller: x.caller.Name, NoWrites: x.caller.NoWrites, QueryOnly: key.get}}
+	j := job{
+		Handler: x.Handler, who: key.who, trusted: docs.byID, deadline: time.Now().Add(x.Timeout), explain: opts.Explain,
+		request: graph.Request{Session: session, Caller: x.caller.Name, NoWrites: x.caller.NoWrites, QueryOnly: key.get},
+	}
 	defer func() { x.calls = session.Report().Misses }()
 
-	if ordinary && x.recent.Again(key.hash()) && !bytes.Contains(buffer.Bytes(), []byte("mutation")) {
-		request := bytes.Clone(buffer.Bytes())
-		r, led, leave := x.flights.share(ctx, key, func(ctx context.Context) *response {
-			hold := j.Memory.Hold()
-			context.AfterFunc(ctx, hold.Release)
-			r := j.run(ctx, hold, request, nil)
-			j.responses.put(key, r)
-			return r
-		})
-		defer leave()
-		if r == nil {
-			return &refusal{http.StatusRequestTimeout, codeTimeout, "the caller has left"}
-		}
-		// A mutation that came by its hash or id is each caller's own, and so is the time that another's run used up.
-		if led || r.operation != "mutation" && r.code != codeTimeout {
-			x.send(r)
-			return nil
-		}
+	if ordinary && x.recent.Again(key.hash()) && x.answerShared(ctx, key, j, bytes.Clone(buffer.Bytes())) {
+		return nil
 	}
 	hold := x.Memory.Hold()
 	defer hold.Release()
@@ -69,6 +59,30 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 	x.send(r)
 	*buffer = *bytes.NewBuffer(r.body) // it may have grown
 	return nil
+}
+
+// answerShared runs a query together with the identical ones under way. It
+// returns false, having sent nothing, if the caller must run the request itself.
+func (x *exchange) answerShared(ctx context.Context, key flightKey, j job, request []byte) bool {
+	j.shared = true
+	r, led, leave := x.flights.share(ctx, key, func(ctx context.Context) *response {
+		hold := j.Memory.Hold()
+		context.AfterFunc(ctx, hold.Release)
+		r := j.run(ctx, hold, request, nil)
+		j.responses.put(key, r)
+		return r
+	})
+	defer leave()
+	// With less time than this, a run of its own would lose even what the shared one has found.
+	hasTime := time.Until(j.deadline) > j.Timeout/20
+	switch {
+	case r == nil:
+		r = (&refusal{http.StatusRequestTimeout, codeTimeout, "the caller has left"}).response()
+	case r.unshareable, !led && r.hurried && hasTime:
+		return false
+	}
+	x.send(r)
+	return true
 }
 
 func (x *exchange) sendKept(key flightKey) bool {
@@ -99,11 +113,19 @@ type job struct {
 	trusted  trusted.Documents
 	deadline time.Time
 	explain  bool
-	request  graph.Request
+	// shared is true if others may join the run.
+	shared  bool
+	request graph.Request
 }
 
 // run decodes a request and runs it. The response's body is appended to buffer, which may be the request's own memory.
-func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte) *response {
+func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte) (r *response) {
+	// A shared run is nobody's handler, so a panic there would end the process.
+	defer func() {
+		if p := recover(); p != nil {
+			r = j.failed(ctx, fmt.Errorf("panic: %v\n%s", p, debug.Stack()))
+		}
+	}()
 	ctx, cancel := context.WithDeadline(ctx, j.deadline)
 	defer cancel()
 	if refused := reserveRequest(ctx, hold, len(request)); refused != nil {
@@ -122,7 +144,11 @@ func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte)
 		return refused.response()
 	}
 
-	res := j.Executor.Execute(ctx, j.requestFor(&p, buffer))
+	operation := j.requestFor(&p, buffer)
+	if j.mustNotRun(operation) {
+		return &response{unshareable: true}
+	}
+	res := j.Executor.Execute(ctx, operation)
 	if res.Type != "" {
 		remember()
 	}
@@ -132,6 +158,11 @@ func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte)
 		return j.failed(ctx, err)
 	}
 	return j.respond(body, &res, report)
+}
+
+// mustNotRun keeps a mutation out of a shared run, however it was named: each caller's is a write of its own.
+func (j job) mustNotRun(operation graph.Request) bool {
+	return j.shared && j.Executor.IsMutation(operation.Query, operation.OperationName)
 }
 
 func (j job) requestFor(p *params, buffer []byte) graph.Request {
@@ -150,11 +181,22 @@ func (j job) failed(ctx context.Context, err error) *response {
 func (j job) respond(body []byte, res *graph.Response, report upstream.Report) *response {
 	// The name is a slice of the query, all of which a kept response would keep alive.
 	r := &response{body: body, operation: res.Type, name: strings.Clone(clip(res.Name, longestName)), ran: res.Data != nil, stale: report.Stale}
+	r.hurried = !time.Now().Before(j.deadline) || slices.ContainsFunc(res.Errors, isForLackOfTime)
 	if len(res.Errors) > 0 {
-		r.code, _ = res.Errors[0].Extensions["code"].(string)
+		r.code = codeOf(res.Errors[0])
 	} else if res.Type == "query" && !report.Stale && !j.explain {
 		r.expires = cmp.Or(report.Due, time.Now().Add(j.CacheTTL))
 		r.dataExpires = cmp.Or(report.Expires, r.expires)
 	}
 	return r
+}
+
+func codeOf(err *gqlerror.Error) string {
+	code, _ := err.Extensions["code"].(string)
+	return code
+}
+
+// isForLackOfTime counts a rate limit too, as more time might have outlasted it.
+func isForLackOfTime(err *gqlerror.Error) bool {
+	return codeOf(err) == codeTimeout || codeOf(err) == codeRateLimited
 }

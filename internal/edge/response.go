@@ -53,7 +53,7 @@ func (r *refusal) result() graph.Response {
 
 func (r *refusal) response() *response {
 	body, _ := envelope(r.result(), nil) // strings and a number
-	return &response{body: body, status: r.status, code: r.code}
+	return &response{body: body, status: r.status, code: r.code, hurried: r.code == codeRateLimited}
 }
 
 // response is an answer, which may be sent to several callers.
@@ -64,6 +64,10 @@ type response struct {
 	// code is the first error's.
 	operation, name, code string
 	ran, stale            bool
+	// hurried is true if more time might have given a better answer.
+	hurried bool
+	// unshareable marks the empty response of a shared run that found a mutation, and ran nothing.
+	unshareable bool
 	// expires is when the gateway stops keeping the response, and dataExpires when the oldest data
 	// in it does, which ends its time in HTTP caches. Each is zero if it must not be kept there.
 	expires, dataExpires time.Time

@@ -124,6 +124,23 @@ func (o *Org) User(id string) (User, bool) {
 // Viewer returns the owner of every Key that names no other.
 func (o *Org) Viewer() User { return o.viewer.clone() }
 
+// AddUser stores an account, which may share its email with others, and returns it with an empty id, handle
+// and status filled in. Users are read without a lock, so it must not be called while calls are being answered.
+func (o *Org) AddUser(u User) User {
+	o.change(func() {
+		o.fillID(&u.ID)
+		u.Handle = cmp.Or(u.Handle, u.ID)
+		u.Status = cmp.Or(u.Status, statusActive)
+		if u.Disabled {
+			u.Status = statusDisabled
+		}
+		stored := &user{User: u, lowerName: strings.ToLower(valueOf(u.Name)), rank: rank(u.ID), number: 1_000_000 + len(o.users)}
+		o.users[u.ID] = stored
+		o.usersByName = sortUsers(append(slices.Clone(o.usersByName), stored), 1, compareNames)
+	})
+	return u
+}
+
 // AddTeam stores a team without an API call and returns it with empty ids, names, times and settings
 // filled in. Unknown members and relatives are dropped, as are relatives that would close a cycle.
 // Unlike the API, it accepts a name that is taken.

@@ -221,3 +221,34 @@ func TestTeamDeletedAfterItWasListedSaysSo(t *testing.T) {
 		gt.Equal(t, "errors", len(r.Errors), 2)
 	})
 }
+
+func TestUnauthenticatedIsAboutTheWholeCredential(t *testing.T) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
+		const users = `{ users { nodes { email } } }`
+		g := w.Start(shortTTL)
+		g.Query(users, nil).OK()
+		w.FailWhere("/", fakedd.Fault{Status: 401})
+		g.Query(countQuery, nil).Fails("UNAUTHENTICATED")
+		w.FailWhere("/", fakedd.Fault{Status: 503})
+		g.Query(users, nil).Fails("UPSTREAM_UNAVAILABLE")
+	})
+}
+
+func TestSlowReadDoesNotReplaceANewerOne(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		g, hold := w.Start(), make(chan struct{})
+		w.FailWhere("/", fakedd.Fault{Hold: hold})
+		together(2, func(i int) {
+			if i == 0 {
+				g.Query(`{ a: teams { totalCount } }`, nil).OK()
+				return
+			}
+			defer close(hold)
+			gt.Eventually(t, "the slow read", func() bool { return w.CallCount() == 1 })
+			w.SetFaults(nil)
+			w.Org.AddTeam(fakedd.Team{})
+			g.Query(countQuery, nil, noCache).Is(count(11))
+		})
+		g.Query(countQuery, nil).Is(count(11))
+	})
+}

@@ -227,3 +227,13 @@ func TestRecipientIsSentEvenWithEmailLeftOut(t *testing.T) {
 			[]any{http.MethodPut, nil, `{"email":{"recipient_email":"desk@example.com"},"slack":{"channel":"c"}}`})
 	})
 }
+
+func TestFirstMemberShowsFromBothSidesWhileReadsLag(t *testing.T) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
+		team, user := w.Org.AddTeam(fakedd.Team{Handle: "empty"}), w.Org.AddUser(fakedd.User{Email: "new@example.com"})
+		defer w.Org.Lag()()
+		w.Start(writes).Query(mutation(`w: addTeamMember(teamId: "`+team.ID+`" userId: "`+user.ID+`") {
+			team { members { nodes { id } } count: members { totalCount } } user { teams { nodes { handle } } } }`), nil).
+			Is(`{"w": {"team": {"members": {"nodes": [{"id": "` + user.ID + `"}]}, "count": {"totalCount": 1}}, "user": {"teams": {"nodes": [{"handle": "empty"}]}}}}`)
+	})
+}

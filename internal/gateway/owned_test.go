@@ -340,3 +340,20 @@ func TestOddAttributesOfAMonitorCostOnlyTheirFields(t *testing.T) {
 			`"priority":null,"tags":null,"state":null,"stateChangedAt":"2025-03-01T09:00:00.000Z"}]}}}`)
 	})
 }
+
+func TestFilterStandsInForAWholeListThatFails(t *testing.T) {
+	for name, fault := range map[string]fakedd.Fault{"504": {Status: 504}, "too slow": {Hang: true}} {
+		gt.SimulateCase(t, name, 10, func(t *testing.T, w *gt.World) {
+			w.SetFaults(func(r *http.Request) *fakedd.Fault {
+				if r.URL.Path == monitorPath && !r.URL.Query().Has("monitor_tags") {
+					return &fault
+				}
+				return nil
+			})
+			g := w.Start("--cache-ttl=0")
+			for range 4 {
+				expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(5, monitorsOnly), nil)))
+			}
+		})
+	}
+}

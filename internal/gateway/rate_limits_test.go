@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -116,20 +115,12 @@ func TestRetriesOfAQueryTooWideForTheBudgetFinish(t *testing.T) {
 				// The reset is too far off to wait for, and each try finds all that was read expired.
 				const limit, reset = 40, 2 * time.Second
 				next := start("--cache-ttl=1ms", "--timeout=1900ms")
-				for try := 1; ; try++ {
+				r := askUntilWhole(t, c.tries, func() gt.Result {
 					w.SetRateLimit(limit, reset)
-					r := next().Query(c.query, nil)
-					if len(r.Errors) == 0 {
-						r.Is(string(want.Data))
-						gt.Equal(t, "stale", r.Extensions.Stale, true)
-						return
-					}
-					if try == c.tries {
-						t.Fatalf("%d errors are left after %d tries and %d calls: %v", len(r.Errors), try, w.CallCount(), r.Errors[0])
-					}
-					wait := slices.Max(gt.Map(r.Errors, func(e gt.Error) int { return e.Extensions.RetryAfter }))
-					time.Sleep(time.Duration(wait) * time.Second)
-				}
+					return next().Query(c.query, nil)
+				})
+				r.Is(string(want.Data))
+				gt.Equal(t, "stale", r.Extensions.Stale, true)
 			})
 		})
 	}

@@ -110,20 +110,3 @@ func TestSiblingAliasesShareABatch(t *testing.T) {
 		w.ExpectCalls(3)
 	})
 }
-
-func TestListIsBriefOnlyIfNothingCouldUseTheRest(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
-		for _, c := range []struct {
-			ttl, query string
-			brief      bool
-		}{
-			{"0", `{ teams { nodes { name userCount links { url } } } }`, true},
-			{"1m", `{ teams { nodes { name } } }`, false},
-			{"0", `{ teams { nodes { name links { team { createdAt } } } } }`, false},
-		} {
-			w.Start("--cache-ttl="+c.ttl).Query(c.query, nil).OK()
-			gt.Equal(t, c.query, !strings.Contains(w.Calls()[0].Query.Get("fields[team]"), "description"), c.brief)
-			w.ExpectCalls(1)
-		}
-	})
-}

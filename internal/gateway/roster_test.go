@@ -2,10 +2,12 @@ package gateway_test
 
 import (
 	"fmt"
+	"io"
 	"net/http"
+	"slices"
 	"strings"
-	"sync/atomic"
 	"testing"
+	"time"
 
 	"teamgraph/internal/fakedd"
 	gt "teamgraph/internal/gatewaytest"
@@ -94,32 +96,40 @@ func TestRefusedRosterWritesNothing(t *testing.T) {
 		}
 		w.Start().Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "--allow-writes")
 		w.FailWhere("GET /api/v2/users", fakedd.Fault{Status: 403})
-		g.Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "nothing was written", "user_access_read")
+		w.Start(writes).Query(setMembers, gt.Vars{"in": good}).Fails("FORBIDDEN", "nothing was written", "user_access_read")
 		gt.Equal(t, "writes", len(writesOf(w)), 0)
 	})
 }
 
+// failWriteOf fails every write that names the user, after the others have had time to begin.
+func failWriteOf(user fakedd.User, status int) func(*http.Request) *fakedd.Fault {
+	return func(r *http.Request) *fakedd.Fault {
+		body, _ := io.ReadAll(r.Body)
+		if r.Method == http.MethodGet || !strings.Contains(r.URL.Path+string(body), user.ID) {
+			return nil
+		}
+		time.Sleep(time.Microsecond)
+		return &fakedd.Fault{Status: status}
+	}
+}
+
 func TestRosterThatFailsHalfwaySaysWhatWasApplied(t *testing.T) {
-	t.Parallel()
-	for failing := range int32(5) {
+	// By the user whose change fails. The two additions are made side by side.
+	for failing, applied := range map[int][]int{4: {5}, 5: {4}, 1: {4, 5}, 2: {4, 5, 1}, 3: {4, 5, 1, 2}} {
 		gt.SimulateCase(t, fmt.Sprint(failing), 10, func(t *testing.T, w *gt.World) {
 			u, input := crew(w)
 			g := w.Start(writes)
-			var sent atomic.Int32
-			w.SetFaults(func(r *http.Request) *fakedd.Fault {
-				if r.Method != http.MethodGet && sent.Add(1) == failing+1 {
-					return &fakedd.Fault{Status: 500}
-				}
-				return nil
-			})
-			order := []fakedd.User{u[4], u[5], u[1], u[2], u[3]}
-			r := g.Query(setMembers, gt.Vars{"in": input}).Fails("UPSTREAM_UNAVAILABLE", append(gt.Map(order[failing:], func(u fakedd.User) string { return u.Email }), "of 5")...)
-			applied := changesOf(r.Decode())
-			gt.Equal(t, "applied", append(append(applied[0], applied[1]...), applied[2]...), gt.Map(order[:failing], func(u fakedd.User) string { return u.ID }))
-			gt.Equal(t, "writes, and whether the last may have been applied", []any{sent.Load(), r.Errors[0].Extensions.OutcomeUnknown}, []any{failing + 1, true})
+			w.SetFaults(failWriteOf(u[failing], 500))
+			left := slices.DeleteFunc([]int{1, 2, 3, 4, 5}, func(i int) bool { return slices.Contains(applied, i) })
+			says := append(gt.Map(left, func(i int) string { return u[i].Email }), fmt.Sprint(len(applied), " of 5"))
+			r := g.Query(setMembers, gt.Vars{"in": input}).Fails("UPSTREAM_UNAVAILABLE", says...)
+			gt.Equal(t, "applied", slices.Concat(changesOf(r.Decode())...), gt.Map(applied, func(i int) string { return u[i].ID }))
+			gt.Equal(t, "writes", len(writesOf(w)), len(applied)+1)
+			gt.Equal(t, "the last may have been applied", r.Errors[0].Extensions.OutcomeUnknown, true)
 
+			w.SetFaults(nil)
 			rest := changesOf(g.Query(setMembers, gt.Vars{"in": input}).OK())
-			gt.Equal(t, "left for the next run", len(rest[0])+len(rest[1])+len(rest[2]), 5-int(failing))
+			gt.Equal(t, "left for the next run", len(slices.Concat(rest...)), len(left))
 		})
 	}
 }

@@ -176,3 +176,9 @@ func TestOneTeamsCalls(t *testing.T) {
 		}
 	}
 }
+
+func TestStepsBringEveryPartOfATeam(t *testing.T) {
+	if _, left := countSteps(upstream.TeamPlain|upstream.TeamNamed|upstream.TeamIncludes, true, false); left != 0 {
+		t.Errorf("no step brings the parts %b, counted from TeamName", left)
+	}
+}

@@ -15,7 +15,7 @@ type Loaders struct {
 	includes upstream.Parts
 
 	teams       lazy[teamKey, *upstream.Team]
-	users       lazy[userKey, *upstream.User]
+	users       lazy[userKey, accounts]
 	family      lazy[familyKey, []*upstream.Team]
 	external    lazy[string, []*upstream.Connection]
 	memberships lazy[string, []*upstream.Membership]
@@ -33,9 +33,9 @@ type Loaders struct {
 }
 
 // New returns the loaders for one operation. Each is made when it is first used.
-// No more than the parts given may be asked of any team.
+// The parts are all that the operation wants of teams.
 func New(s *upstream.Session, parts upstream.Parts) *Loaders {
-	l := &Loaders{session: s.Needing(parts), includes: parts & upstream.TeamIncludes}
+	l := &Loaders{session: s, includes: parts & upstream.TeamIncludes}
 	l.members.Get, l.rosters.Get = memberWindow, roster
 	return l
 }

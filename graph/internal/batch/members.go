@@ -32,8 +32,9 @@ type rosterKey struct {
 	count int
 }
 
-func rosterOf(t *upstream.Team) rosterKey {
-	if t.UserCount == nil {
+func rosterOf(s *upstream.Session, t *upstream.Team) rosterKey {
+	// The count may lag behind the session's own writes.
+	if t.UserCount == nil || *t.UserCount < 0 || s.WroteMembers(t.ID) {
 		return rosterKey{t.ID, -1}
 	}
 	return rosterKey{t.ID, int(*t.UserCount)}
@@ -46,7 +47,7 @@ type memberKey struct {
 
 // Members returns a window on each team's members.
 func (l *Loaders) Members(ctx context.Context, filter MemberFilter, teams []*upstream.Team) []Result[*MembershipWindow] {
-	return l.members.Load(ctx, l, Map(teams, func(t *upstream.Team) memberKey { return memberKey{filter, rosterOf(t)} }))
+	return l.members.Load(ctx, l, Map(teams, func(t *upstream.Team) memberKey { return memberKey{filter, rosterOf(l.session, t)} }))
 }
 
 func memberWindow(s *upstream.Session, ctx context.Context, key memberKey) (*MembershipWindow, error) { //nolint:revive // it stands where a method of the session would
@@ -124,7 +125,7 @@ func (l *Loaders) AllMembers(ctx context.Context, page paging.Args, teams []*ups
 		below[i].Value = append(below[i].Value, teams[i])
 		for _, t := range below[i].Value {
 			if _, seen := places[t.ID]; !seen {
-				places[t.ID], keys = len(keys), append(keys, rosterOf(t))
+				places[t.ID], keys = len(keys), append(keys, rosterOf(l.session, t))
 			}
 		}
 	}

@@ -5,7 +5,9 @@ import (
 	"context"
 	"slices"
 	"strings"
+	"time"
 
+	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -92,7 +94,12 @@ func (o owned[T]) fetch(ctx context.Context, from source, asked *tally, entries 
 		list: wholeList{
 			calls: func() int { return max(o.length(from.Session).Pages-1, fewOwners) },
 			read: func() error {
-				pages, err := o.scan(ctx, from, asked.add("", 0))
+				patient, cancel := halfOfTheTime(ctx)
+				defer cancel()
+				pages, err := o.scan(patient, from, asked.add("", 0))
+				if upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Timeout) {
+					return nil // in a large organisation Datadog may fail at the whole list, and still filter it
+				}
 				for _, e := range pending(entries) {
 					if pages != nil {
 						e.settle(o.itemsOf(e.key, pages), nil)
@@ -102,6 +109,14 @@ func (o owned[T]) fetch(ctx context.Context, from source, asked *tally, entries 
 			},
 		},
 	}.fetch(from, asked, pending(entries))
+}
+
+// halfOfTheTime leaves the other half for a second way.
+func halfOfTheTime(ctx context.Context) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok {
+		return context.WithTimeout(ctx, time.Until(deadline)/2)
+	}
+	return context.WithCancel(ctx)
 }
 
 // scan reads the whole list, or returns nil on finding that it has more pages than there are keys.
@@ -133,6 +148,9 @@ func (o owned[T]) read(ctx context.Context, from source, handle string, known, m
 		for _, page := range wave {
 			if page.Err != nil {
 				return nil, page.Err
+			}
+			if len(pages) > 0 && page.Value.Repeats(pages[len(pages)-1]) {
+				return nil, fault.New(fault.UpstreamUnavailable, "Datadog sent the same page twice, so the list would have no end")
 			}
 			if pages = append(pages, page.Value); !page.Value.More {
 				return pages, nil

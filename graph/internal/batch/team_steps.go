@@ -9,15 +9,16 @@ import (
 )
 
 const (
-	// look comes only with a list that names its fields, which TeamManaged never does.
-	look     = upstream.TeamBadge | upstream.TeamModules
-	listOnly = look | upstream.TeamPermissions
+	// namedOnly comes only with a list that names its fields, and plainOnly never does.
+	namedOnly = upstream.TeamNamed &^ upstream.TeamPlain
+	plainOnly = upstream.TeamPlain &^ upstream.TeamNamed
+	listOnly  = namedOnly | upstream.TeamIncludes&^upstream.TeamLinks
 )
 
 // listShapes returns what to ask of a list for the parts: one reading, or two.
 func listShapes(parts upstream.Parts) []upstream.Parts {
-	if parts&upstream.TeamManaged != 0 && parts&look != 0 {
-		return []upstream.Parts{parts &^ upstream.TeamManaged, upstream.TeamManaged}
+	if parts&plainOnly != 0 && parts&namedOnly != 0 {
+		return []upstream.Parts{parts &^ plainOnly, plainOnly}
 	}
 	return []upstream.Parts{parts}
 }
@@ -31,7 +32,7 @@ const (
 	ownLinks             // GET /team/{id}/links
 )
 
-// nextStep returns the step to take, and the parts that it brings.
+// nextStep returns the step to take, and the parts that it brings. They may be none of those missing.
 func nextStep(missing upstream.Parts, hasID, hasHandle bool) (step, upstream.Parts) {
 	plain := missing&upstream.TeamPlain != 0
 	switch {
@@ -41,6 +42,20 @@ func nextStep(missing upstream.Parts, hasID, hasHandle bool) (step, upstream.Par
 		return byID, upstream.TeamPlain
 	}
 	return ownLinks, upstream.TeamLinks
+}
+
+// countSteps returns how many steps bring the parts, and those that no step brings.
+func countSteps(parts upstream.Parts, hasID, hasHandle bool) (steps int, left upstream.Parts) {
+	for parts != 0 {
+		_, brings := nextStep(parts, hasID, hasHandle)
+		if parts&brings == 0 {
+			break
+		}
+		steps++
+		parts &^= brings
+		hasID, hasHandle = true, true
+	}
+	return steps, parts
 }
 
 // namesOf returns what an entry's team is known by so far.
@@ -60,15 +75,12 @@ func teamCost(e *teamEntry) (subject string, calls int) {
 	if left == upstream.TeamLinks && (e.key.linksWithheld || e.Value != nil && e.Value.LinksWithheld) {
 		return id, 0
 	}
-	for ; left != 0; calls++ {
-		_, brings := nextStep(left, id != "" || calls > 0, handle != "" || calls > 0)
-		left &^= brings
-	}
+	calls, _ = countSteps(left, id != "", handle != "")
 	return cmp.Or(id, handle), calls
 }
 
 // complete takes steps until the entry has what it needs, or its team turns out not to
-// exist. A step that fails costs only the parts that it would have brought.
+// exist. A step that fails or gains nothing is not taken again, and costs only its own parts.
 func (b *teamBatch) complete(ctx context.Context, e *teamEntry) {
 	if e.key.member != "" {
 		search := teamList(b.Session, upstream.TeamQuery{Keyword: e.key.member, Parts: listShapes(missing(e) | b.includes)[0]})
@@ -77,25 +89,36 @@ func (b *teamBatch) complete(ctx context.Context, e *teamEntry) {
 			absorbTeam(e, team)
 		}
 	}
-	var failed upstream.Parts
+	var tried upstream.Parts
 	var failure error
-	for !e.done && missing(e)&e.key.need&^failed != 0 {
+	for !e.done {
 		id, handle := namesOf(e)
-		next, brings := nextStep(missing(e)&^failed, id != "", handle != "")
+		untried := missing(e) &^ tried
+		next, brings := nextStep(untried, id != "", handle != "")
+		if untried&e.key.need == 0 || untried&brings == 0 {
+			e.settle(e.Value, cmp.Or(failure, outOfReach(id)))
+			return
+		}
 		switch team, err := b.take(ctx, next, id, handle, brings); {
 		case err != nil && b.cacheOnly:
 			return
 		case err != nil:
-			failure, failed = err, failed|brings&missing(e)
+			failure = err
+			tried |= brings
 		case team == nil:
 			e.settle(e.Value, nil)
 		default:
+			before := missing(e)
 			absorbTeam(e, team)
+			if missing(e) == before {
+				tried |= brings
+			}
 		}
 	}
-	if !e.done {
-		e.settle(e.Value, failure)
-	}
+}
+
+func outOfReach(teamID string) error {
+	return fault.New(fault.UpstreamUnavailable, "Datadog's answers about team %s lack this field, or the handle by which it is found", teamID)
 }
 
 func (b *teamBatch) take(ctx context.Context, next step, id, handle string, brings upstream.Parts) (*upstream.Team, error) {

@@ -77,15 +77,18 @@ func (l *Loaders) CompleteTeams(ctx context.Context, parts upstream.Parts, teams
 }
 
 func (l *Loaders) amend(ctx context.Context, teams []*upstream.Team, need, later upstream.Parts, members map[string]string) []Result[*upstream.Team] {
-	results := l.teams.by(l, l.fetchTeams).loadFor(ctx, teams, func(t *upstream.Team) (teamKey, bool) {
-		if t == nil || need&^t.Has == 0 {
+	isWhole := func(t *upstream.Team) bool { return t == nil || need&^t.Has == 0 }
+	results := loadFor(ctx, l.teams.by(l, l.fetchTeams), teams, func(t *upstream.Team) (teamKey, bool) {
+		if isWhole(t) {
 			return teamKey{}, false
 		}
 		return teamKey{t.ID, t.Handle, need &^ t.Has, later &^ t.Has, true, t.LinksWithheld, members[t.ID]}, true
 	})
-	for i, r := range results {
-		if r.Value != nil {
-			results[i].Value = teams[i].With(r.Value)
+	for i, t := range teams {
+		if isWhole(t) {
+			results[i].Value = t
+		} else if loaded := results[i].Value; loaded != nil {
+			results[i].Value = t.With(loaded)
 		}
 	}
 	return results

@@ -103,7 +103,7 @@ func (l *Loaders) fetchMemberships(ctx context.Context, from source, asked *tall
 func turnAround(ctx context.Context, from source, list *paging.List[*upstream.Team], entries []*membershipsEntry) error {
 	teams, err := list.All(ctx)
 	rosters, errs := make([][]*upstream.Membership, len(teams)), make([]error, len(teams))
-	from.each(len(teams), func(i int) { rosters[i], errs[i] = roster(from.Session, ctx, rosterOf(teams[i])) })
+	from.each(len(teams), func(i int) { rosters[i], errs[i] = roster(from.Session, ctx, rosterOf(from.Session, teams[i])) })
 	// Without one team's members, nobody's teams are known. If only that team is broken, the users' own calls still work.
 	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
 		if teams != nil && (upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Forbidden)) {

@@ -3,6 +3,8 @@ package batch
 import (
 	"cmp"
 	"context"
+	"maps"
+	"slices"
 	"strings"
 
 	"teamgraph/upstream"
@@ -12,7 +14,9 @@ import (
 type userKey struct{ id, email string }
 
 type (
-	userEntry = entry[userKey, *upstream.User]
+	// accounts are the users that a key fits, the likeliest first. Only an email can fit several.
+	accounts  = []*upstream.User
+	userEntry = entry[userKey, accounts]
 	userPage  = upstream.Page[*upstream.User]
 )
 
@@ -21,6 +25,19 @@ type UserRef struct{ ID, Email *string }
 
 // FindUsers looks up whole users, and gives nil for one that does not exist.
 func (l *Loaders) FindUsers(ctx context.Context, refs ...UserRef) []Result[*upstream.User] {
+	return Map(l.FindAccounts(ctx, refs...), likeliest)
+}
+
+func likeliest(found Result[accounts]) Result[*upstream.User] {
+	if len(found.Value) == 0 {
+		return Result[*upstream.User]{Err: found.Err}
+	}
+	return Result[*upstream.User]{found.Value[0], found.Err}
+}
+
+// FindAccounts is FindUsers with all the accounts that share an email, in the order of ByClaim.
+// It may leave out the others if the email is the handle of a person.
+func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]*upstream.User] {
 	errs := make([]error, len(refs))
 	keys := make([]userKey, len(refs))
 	for i, ref := range refs {
@@ -38,7 +55,9 @@ func (l *Loaders) FindUsers(ctx context.Context, refs ...UserRef) []Result[*upst
 
 // CompleteUsers replaces the users that lack some of the parts. One that Datadog knows no more of stays as it is.
 func (l *Loaders) CompleteUsers(ctx context.Context, parts upstream.Parts, users []*upstream.User) []Result[*upstream.User] {
-	results := l.users.by(l, l.fetchUsers).loadFor(ctx, users, func(u *upstream.User) (userKey, bool) { return userKey{id: u.ID}, parts&^u.Has != 0 })
+	results := Map(loadFor(ctx, l.users.by(l, l.fetchUsers), users, func(u *upstream.User) (userKey, bool) {
+		return userKey{id: u.ID}, parts&^u.Has != 0
+	}), likeliest)
 	for i := range results {
 		results[i].Value = cmp.Or(results[i].Value, users[i])
 	}
@@ -55,7 +74,7 @@ func (l *Loaders) fetchUsers(ctx context.Context, from source, asked *tally, ent
 	absorb := func(users []*upstream.User) {
 		for _, u := range users {
 			if e := byID[u.ID]; e != nil && !e.done {
-				e.settle(u, nil)
+				e.settle(accounts{u}, nil)
 			}
 		}
 	}
@@ -75,14 +94,19 @@ func (l *Loaders) fetchUsers(ctx context.Context, from source, asked *tally, ent
 		}
 		return err
 	}
-	strategy[userKey, *upstream.User]{
+	strategy[userKey, accounts]{
 		few: 2, cost: func(e *userEntry) (string, int) { return e.key.id + e.key.email, 1 },
 		byKey: func(e *userEntry) {
-			if e.key.id != "" {
-				e.settle(from.User(ctx, e.key.id))
-			} else {
+			if e.key.id == "" {
 				e.settle(l.searchUser(ctx, from.Session, e.key.email))
+				return
 			}
+			user, err := from.User(ctx, e.key.id)
+			if user == nil {
+				e.settle(nil, err)
+				return
+			}
+			e.settle(accounts{user}, nil)
 		},
 		list: paged(func() int { return from.Totals().Users }, 1, read),
 	}.fetch(from, asked, pending(entries))
@@ -91,45 +115,29 @@ func (l *Loaders) fetchUsers(ctx context.Context, from source, asked *tally, ent
 // concludeEmails settles lookups by email, which takes the whole list: a better account may be on any page.
 func concludeEmails(open []*userEntry, pages []*userPage) {
 	all, atOnce := wholeOf(pages, UserID)
-	byEmail := map[string]*upstream.User{}
+	byEmail := map[string]accounts{}
 	for _, u := range all {
-		email := strings.ToLower(ValueOf(u.Email))
-		byEmail[email] = betterAccount(byEmail[email], u)
+		byEmail[EmailOf(u)] = append(byEmail[EmailOf(u)], u)
 	}
 	for _, e := range open {
-		if best := byEmail[e.key.email]; e.key.email != "" && (best != nil || atOnce) {
-			e.settle(best, nil)
+		if found := byEmail[e.key.email]; e.key.email != "" && (found != nil || atOnce) {
+			slices.SortFunc(found, ByClaim)
+			e.settle(found, nil)
 		}
 	}
 }
 
-func (l *Loaders) searchUser(ctx context.Context, s *upstream.Session, email string) (best *upstream.User, _ error) {
+func (l *Loaders) searchUser(ctx context.Context, s *upstream.Session, email string) (accounts, error) {
+	found := map[string]*upstream.User{} // by id, as a page may be read twice
 	_, err := l.userList(s, upstream.UserQuery{Filter: email}).Find(ctx, func(u *upstream.User) bool {
-		if strings.ToLower(ValueOf(u.Email)) == email {
-			best = betterAccount(best, u)
+		if EmailOf(u) != email {
+			return false
 		}
-		return best != nil && accountRank(best) == 0
+		found[u.ID] = u
+		return ClaimOf(u) == PersonWithHandle // handles are unique
 	})
 	if err != nil {
 		return nil, err
 	}
-	return best, nil
-}
-
-// betterAccount prefers a person's enabled account: service accounts and disabled ones may share an email.
-func betterAccount(best, u *upstream.User) *upstream.User {
-	if best == nil || accountRank(u) < accountRank(best) {
-		return u
-	}
-	return best
-}
-
-func accountRank(u *upstream.User) int {
-	switch {
-	case ValueOf(u.Disabled):
-		return 2
-	case ValueOf(u.ServiceAccount):
-		return 1
-	}
-	return 0
+	return slices.SortedFunc(maps.Values(found), ByClaim), nil
 }

@@ -18,6 +18,9 @@ const pageSize = upstream.PageSize
 // attempts is how often pages that disagree are read.
 const attempts = 3
 
+// mostExpected bounds the pages that are asked for on a guess, such as a team's own count of its members.
+const mostExpected = 100 * pageSize
+
 // List is one of Datadog's lists, with a filter and an order.
 type List[T any] struct {
 	// Name differs between any two lists, filters and orders. It is part of the cursor format.
@@ -99,7 +102,11 @@ func settle[T, R any](list *List[T], read func(*view[T]) (R, error)) (result R, 
 // All returns the whole list, or nil if it does not exist.
 func (l *List[T]) All(ctx context.Context) ([]T, error) {
 	return settle(l, func(v *view[T]) ([]T, error) {
-		if err := v.load(ctx, 0, Pages(l.Expected)-1); err != nil {
+		guess := Pages(l.Expected)
+		if l.Expected > mostExpected {
+			guess = 1
+		}
+		if err := v.load(ctx, 0, guess-1); err != nil {
 			return nil, err
 		}
 		last := Pages(v.total) - 1

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"net/http"
 	"sync"
 	"time"
 
@@ -21,6 +22,8 @@ type account struct {
 	version    Version
 	// denied is when Datadog last refused a read, by the permission it needed.
 	denied map[string]time.Time
+	// revoked is when it last refused the credential as a whole.
+	revoked time.Time
 }
 
 // generation is compared by its address, and never changes.
@@ -66,14 +69,20 @@ func (a *account) revise() {
 	a.version = Version{a.clock.now()}
 }
 
-func (a *account) deny(permission string) {
+// noteRefusal remembers a 401 or a 403.
+func (a *account) noteRefusal(r *transport.Request, err *transport.Error) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.denied[permission] = a.clock.now()
+	switch {
+	case err.Kind == transport.Unauthenticated:
+		a.revoked = a.clock.now()
+	case err.Kind == transport.Forbidden && r.Method == http.MethodGet:
+		a.denied[r.Permission] = a.clock.now()
+	}
 }
 
 func (a *account) deniedSince(permission string, t time.Time) bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	return !a.denied[permission].Before(t)
+	return !a.denied[permission].Before(t) || !a.revoked.Before(t)
 }

@@ -47,6 +47,7 @@ type Client struct {
 	accounts  *cache.Cache[string, *account]
 	cache     *answerCache
 	flights   flights
+	turns     turns
 	replicas  *replica.Link
 	transport *transport.Client
 	decoded   decoded
@@ -80,6 +81,7 @@ func NewClient(opts ClientOptions) (*Client, error) {
 		accounts: cache.New(cache.Options[string, *account]{Capacity: MaxAccounts}),
 		cache:    newAnswerCache(opts),
 		flights:  flights{clock: clock, active: map[flightKey]*flight{}},
+		turns:    turns{taken: map[string]chan struct{}{}},
 		replicas: link,
 		transport: transport.New(transport.Options{
 			BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,

@@ -123,9 +123,8 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 		return result{entry: f.keep(e, res.Status, res.Sent)}, res.Body
 	case err.Kind == transport.NotFound:
 		return result{entry: f.keep(&entry{}, res.Status, res.Sent)}, nil
-	case err.Kind == transport.Unauthenticated || err.Kind == transport.Forbidden:
-		f.account.deny(f.request.Permission)
 	}
+	f.account.noteRefusal(f.request, err)
 	return result{err: err, declined: err.Passing() && f.demand.Background || err.Kind == transport.RateLimited && err.Status == 0}, nil
 }
 

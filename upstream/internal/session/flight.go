@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"teamgraph/internal/detach"
 	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/transport"
 )
 
 // The generation is in the key, so that no read after a write joins one from before it.
@@ -42,7 +42,7 @@ func (fs *flights) share(ctx context.Context, want *fetch) (res result, led, ok 
 	if led = f == nil || f.began.Before(want.since); led {
 		f = &flight{began: fs.clock.now(), claim: want.claim, done: make(chan struct{})}
 		var runCtx context.Context
-		runCtx, f.cancel = transport.Detach(ctx)
+		runCtx, f.cancel = detach.Context(ctx)
 		fs.active[key] = f
 		go func() {
 			defer f.cancel()

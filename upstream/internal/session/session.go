@@ -72,7 +72,7 @@ type Report struct {
 // Begin starts a session.
 func (c *Client) Begin(ctx context.Context, cred transport.Credential, opts Options) Session {
 	id := cred.ID()
-	s := Session{operation: &operation{client: c, cred: cred, id: id, account: c.account(id), opts: opts, began: time.Now(), demand: pace.Operation{Caller: opts.Caller}, memo: map[string]*memo{}}}
+	s := Session{operation: &operation{client: c, cred: cred, id: id, account: c.account(id), opts: opts, began: c.clock.now(), demand: pace.Operation{Caller: opts.Caller}, memo: map[string]*memo{}}}
 	if opts.Fresh {
 		s = s.Fresh()
 	}
@@ -132,6 +132,9 @@ func (s Session) Fresh() Session {
 	s.since = s.client.clock.now()
 	return s
 }
+
+// SinceStart is Since the session began.
+func (s Session) SinceStart() Session { return s.Since(s.began) }
 
 // Version returns the version under which the session reads.
 func (s Session) Version() Version {

@@ -37,6 +37,7 @@ func (s Session) Write(ctx context.Context, r *transport.Request, accept func(bo
 		s.invalidate(ctx)
 		return nil
 	}
+	s.account.noteRefusal(r, err)
 	// A 404 or a 409 shows that the caller's picture, perhaps from the cache, is out of date.
 	if err.MayHaveApplied || err.Kind == transport.NotFound || err.Kind == transport.Conflict {
 		s.invalidate(ctx)

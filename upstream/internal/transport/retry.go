@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"time"
 
+	"teamgraph/internal/detach"
 	"teamgraph/upstream/internal/breaker"
 	"teamgraph/upstream/internal/pace"
 )
@@ -129,15 +130,7 @@ func (x *exchange) attemptContext(ctx context.Context) (context.Context, context
 	if x.isRead() {
 		return context.WithTimeout(ctx, x.client.opts.Timeout)
 	}
-	return Detach(ctx)
-}
-
-// Detach keeps the values and the deadline of ctx, and drops its cancellation.
-func Detach(ctx context.Context) (context.Context, context.CancelFunc) {
-	if deadline, ok := ctx.Deadline(); ok {
-		return context.WithDeadline(context.WithoutCancel(ctx), deadline)
-	}
-	return context.WithCancel(context.WithoutCancel(ctx))
+	return detach.Context(ctx)
 }
 
 // HasTime reports whether a call could still be made after waiting.

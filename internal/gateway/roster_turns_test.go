@@ -1,0 +1,143 @@
+package gateway_test
+
+import (
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+func memberIDs(w *gt.World, handle string) []string {
+	return slices.Sorted(slices.Values(gt.Map(w.Team(handle).Members, func(m fakedd.Member) string { return m.UserID })))
+}
+
+func sortedIDs(users []fakedd.User) []string {
+	return slices.Sorted(slices.Values(gt.Map(users, func(u fakedd.User) string { return u.ID })))
+}
+
+func crewOf(w *gt.World, users []fakedd.User) {
+	w.Org.AddTeam(fakedd.Team{Handle: "crew", Members: gt.Map(users, func(u fakedd.User) fakedd.Member { return fakedd.Member{UserID: u.ID} })})
+}
+
+// The model: whoever sets rosters at once, by whichever key, and whoever leaves, the team ends as one of them.
+func TestRandomRostersAtOnceLeaveOneOfThem(t *testing.T) {
+	aloneAndShared(t, 3, func(t *testing.T, w *gt.World, start fleet) {
+		people := slices.DeleteFunc(w.Org.Users(), func(u fakedd.User) bool { return u.Disabled || u.ServiceAccount })
+		for _, person := range people { // each has a namesake who comes first by name
+			w.Org.AddUser(fakedd.User{Name: new("A"), Handle: "other." + person.Handle, Email: person.Email})
+		}
+		crewOf(w, people[:2])
+		w.SetLatency(100 * time.Millisecond)
+		random, next := rand.New(rand.NewPCG(1, 4)), start(writes)
+		for round := range 25 {
+			var rosters [][]string
+			var callers []func()
+			for i := range 3 {
+				users := slices.DeleteFunc(slices.Clone(people), func(fakedd.User) bool { return random.IntN(2) == 0 })
+				entries := gt.Map(users, func(u fakedd.User) gt.Vars { return pick(random, []gt.Vars{{"userId": u.ID}, {"email": u.Email}}) })
+				body, g := gt.Body(setMembers, rosterInput("crew", entries...)), next()
+				delay, patience := time.Duration(random.IntN(300))*time.Millisecond, time.Duration(random.IntN(1500))*time.Millisecond
+				rosters = append(rosters, sortedIDs(users))
+				callers = append(callers, func() {
+					time.Sleep(delay)
+					if i > 0 {
+						g.HTTP("POST", "/graphql", body).OK()
+						return
+					}
+					impatient, leave := context.WithTimeout(t.Context(), patience)
+					defer leave()
+					_, _ = g.Send(impatient, "POST", "/graphql", body)
+				})
+			}
+			together(len(callers), func(i int) { callers[i]() })
+			time.Sleep(5 * time.Second)
+			got := memberIDs(w, "crew")
+			if !slices.ContainsFunc(rosters, func(roster []string) bool { return slices.Equal(roster, got) }) {
+				t.Fatalf("round %d leaves %v, which is none of %v", round, got, rosters)
+			}
+		}
+	})
+}
+
+func TestLongRosterKeepsItsTurnAndADeadReplicaLosesIt(t *testing.T) {
+	gt.Simulate(t, 3, func(t *testing.T, w *gt.World) {
+		server, users := w.StartRedis(), w.Org.Users()
+		crewOf(w, nil)
+		path := server.NewPath()
+		first, second := w.Start(writes, "--redis-url="+path.URL), replicas(w, server, 1)[0]
+		// Until a route has answered, only four calls go at once.
+		first.Query(mutation(`addTeamMember(teamId: "`+unknownID+`" userId: "`+unknownID+`") { role }`), nil).Fails("NOT_FOUND")
+		w.ResetCalls()
+		hold := make(chan struct{})
+		w.FailWhere("POST", fakedd.Fault{Hold: hold})
+		together(3, func(i int) {
+			switch i {
+			case 0:
+				r := first.Query(setMembers, rosterInput("crew", byIDs(users[:10]...)...))
+				r.Fails("CONFLICT", "8 of 10", "another replica")
+			case 1:
+				time.Sleep(time.Second)
+				w.SetFaults(nil)
+				second.Query(setMembers, rosterInput("crew", byIDs(users[0])...)).OK()
+			case 2:
+				time.Sleep(12 * time.Second)
+				gt.Equal(t, "writes while the first has the turn", len(writesOf(w)), 8)
+				path.SetDown(true)
+				time.Sleep(6 * time.Second)
+				gt.Equal(t, "members once the turn has passed", memberIDs(w, "crew"), sortedIDs(users[:1]))
+				path.SetDown(false)
+				time.Sleep(2 * time.Second)
+				close(hold)
+			}
+		})
+	})
+}
+
+func TestRosterGoesOnWhenItsCallerLeaves(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		crewOf(w, nil)
+		g, users := w.Start(writes), w.Org.Users()[:40]
+		w.SetLatency(200 * time.Millisecond)
+		ctx, leave := context.WithCancel(t.Context())
+		go func() {
+			gt.Eventually(t, "the first changes", func() bool { return len(writesOf(w)) >= 5 })
+			leave()
+		}()
+		_, err := g.Send(ctx, "POST", "/graphql", gt.Body(setMembers, rosterInput("crew", byIDs(users...)...)))
+		gt.Equal(t, "left halfway", err != nil && len(writesOf(w)) < 40, true)
+		awaitLog(t, g, `"subject":"","outcome":"applied"`, 1)
+		gt.Equal(t, "members", memberIDs(w, "crew"), sortedIDs(users))
+	})
+}
+
+func TestFiveHundredChangesTakeOneRun(t *testing.T) {
+	gt.Simulate(t, 120, func(t *testing.T, w *gt.World) {
+		users := w.Org.Users()
+		crewOf(w, users[:250])
+		w.SetLatency(200 * time.Millisecond)
+		w.Start(writes).Query(setMembers, rosterInput("crew", byIDs(users[250:500]...)...)).OK()
+		gt.Equal(t, "members", memberIDs(w, "crew"), sortedIDs(users[250:500]))
+		gt.Equal(t, "order", methodsOf(writesOf(w))+" ", strings.Repeat("POST ", 250)+strings.Repeat("DELETE ", 250))
+		gt.Equal(t, fmt.Sprint("a few at a time, not ", w.PeakConcurrency()), w.PeakConcurrency() <= 8, true)
+	})
+}
+
+func TestFailedAdditionMeansThatNobodyIsRemoved(t *testing.T) {
+	gt.Simulate(t, 20, func(t *testing.T, w *gt.World) {
+		users := w.Org.Users()
+		crewOf(w, users[:5])
+		w.SetLatency(time.Millisecond)
+		w.SetFaults(failWriteOf(users[6], 500))
+		r := w.Start(writes).Query(setMembers, rosterInput("crew", byIDs(users[5:50]...)...)).Fails("UPSTREAM_UNAVAILABLE", users[6].Email)
+		gt.Equal(t, "removals", slices.ContainsFunc(writesOf(w), func(c fakedd.Call) bool { return c.Method == http.MethodDelete }), false)
+		gt.Equal(t, "members", len(w.Team("crew").Members), 5+len(r.Decode().W.Added))
+		gt.Equal(t, "it has stopped early", len(writesOf(w)) <= 16, true)
+	})
+}
