@@ -72,7 +72,7 @@ func (h *Handler) log(ctx context.Context, at time.Time, attrs []slog.Attr) {
 
 func (x *exchange) serve(ctx context.Context) *refusal {
 	var acceptable bool
-	x.modern, acceptable = negotiate(header(x.r, "Accept"))
+	x.modern, acceptable = negotiate(headerList(x.r, "Accept"))
 	if refused := x.checkPage(); refused != nil {
 		return refused
 	}

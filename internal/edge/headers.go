@@ -20,6 +20,11 @@ func header(r *http.Request, name string) string {
 	return ""
 }
 
+// headerList returns a header that is a list. Its lines are one list, as if commas joined them.
+func headerList(r *http.Request, name string) string {
+	return strings.Trim(strings.Join(r.Header[name], ", "), ", ")
+}
+
 // weighted yields the lower-cased items of a list such as Accept, with their q values.
 func weighted(list string) iter.Seq2[string, float64] {
 	return func(yield func(string, float64) bool) {
@@ -60,7 +65,7 @@ func negotiate(accept string) (modern, acceptable bool) {
 }
 
 func acceptsGzip(r *http.Request) bool {
-	for name, weight := range weighted(header(r, "Accept-Encoding")) {
+	for name, weight := range weighted(headerList(r, "Accept-Encoding")) {
 		if name == "gzip" {
 			return weight > 0
 		}
@@ -68,12 +73,24 @@ func acceptsGzip(r *http.Request) bool {
 	return false
 }
 
+// bodyIsZipped reads Content-Encoding. A gzip that is named twice counts once, as proxies repeat the header.
+func bodyIsZipped(r *http.Request) (zipped, supported bool) {
+	for coding := range weighted(headerList(r, "Content-Encoding")) {
+		switch coding {
+		case "", "identity":
+		case "gzip", "x-gzip":
+			zipped = true
+		default:
+			return false, false
+		}
+	}
+	return zipped, true
+}
+
 func wantsFresh(r *http.Request) bool {
-	for _, list := range r.Header["Cache-Control"] {
-		for directive := range weighted(list) {
-			if directive == "no-cache" || directive == "max-age=0" {
-				return true
-			}
+	for directive := range weighted(headerList(r, "Cache-Control")) {
+		if directive == "no-cache" || directive == "max-age=0" {
+			return true
 		}
 	}
 	return false

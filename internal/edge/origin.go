@@ -68,7 +68,7 @@ func preflight(w http.ResponseWriter, r *http.Request) {
 	out.Set("Allow", allowedMethods)
 	if out.Get("Access-Control-Allow-Origin") != "" {
 		out.Set("Access-Control-Allow-Methods", "GET, POST")
-		out.Set("Access-Control-Allow-Headers", r.Header.Get("Access-Control-Request-Headers"))
+		out.Set("Access-Control-Allow-Headers", headerList(r, "Access-Control-Request-Headers"))
 		out.Set("Access-Control-Max-Age", "600")
 	}
 	out.Set("Vary", "Origin, Access-Control-Request-Headers")

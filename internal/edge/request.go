@@ -55,11 +55,8 @@ func (x *exchange) readRaw(into *bytes.Buffer) *refusal {
 	if r.Method == http.MethodGet {
 		into.WriteString(r.URL.RawQuery)
 	} else {
-		switch strings.ToLower(header(r, "Content-Encoding")) {
-		case "", "identity":
-		case "gzip", "x-gzip":
-			zipped = true
-		default:
+		var supported bool
+		if zipped, supported = bodyIsZipped(r); !supported {
 			x.w.Header().Set("Accept-Encoding", "gzip")
 			return badRequest(http.StatusUnsupportedMediaType, "a request's body can be compressed only with gzip")
 		}
