@@ -102,10 +102,10 @@ func (k *keyring) addTokens(prefix string, tokens []config.Token, writes bool) {
 	}
 }
 
-// Close releases the connections to the issuer.
+// Close ends any fetch of keys, and releases the connections to the issuer.
 func (g *Gate) Close() {
 	if g.issuer != nil {
-		g.issuer.transport.CloseIdleConnections()
+		g.issuer.close()
 	}
 }
 

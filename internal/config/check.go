@@ -7,8 +7,9 @@ import (
 )
 
 const (
-	maxDemoTeams      = 50_000
-	defaultWriteValue = "teams_manage"
+	maxDemoTeams         = 50_000
+	defaultWriteValue    = "teams_manage"
+	defaultAudienceClaim = "aud"
 )
 
 // SharesKeys reports whether the gateway calls Datadog with a credential from Secrets.
@@ -24,8 +25,10 @@ func (c *Config) complete() error {
 		return errors.New("--demo brings its own upstream; drop --demo or --upstream-url")
 	case c.DemoTeams > maxDemoTeams:
 		return fmt.Errorf("--demo-teams is at most %d", maxDemoTeams)
-	case (c.OIDCIssuer == "") != (c.OIDCAudience == ""):
+	case (c.OIDCIssuer == "") != (len(c.OIDCAudiences) == 0):
 		return errors.New("--oidc-issuer and --oidc-audience go together; set both")
+	case c.OIDCAudienceClaim != defaultAudienceClaim && c.OIDCIssuer == "":
+		return errors.New("--oidc-audience-claim needs --oidc-issuer and --oidc-audience")
 	case choosesWriters && c.OIDCIssuer == "":
 		return errors.New("--oidc-write-claim and --oidc-write-value need --oidc-issuer")
 	case choosesWriters && c.CallerCredentials:

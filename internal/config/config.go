@@ -29,9 +29,12 @@ type Config struct {
 	RateReserve int
 
 	// CallerCredentials is true if each caller brings its own Datadog credential.
-	CallerCredentials        bool
-	Secrets                  Secrets
-	OIDCIssuer, OIDCAudience string
+	CallerCredentials bool
+	Secrets           Secrets
+	OIDCIssuer        string
+	// OIDCAudienceClaim is the dotted path of the claim that must hold one of OIDCAudiences.
+	OIDCAudienceClaim string
+	OIDCAudiences     []string
 	// OIDCWriteClaim is a dotted path. Empty means scope or scp.
 	OIDCWriteClaim, OIDCWriteValue string
 	NoAuth, AllowWrites            bool

@@ -120,6 +120,8 @@ func TestRefusalsNameTheCauseAndNoSecret(t *testing.T) {
 		{[]string{"DD_API_KEY="}, []string{"missing DD_API_KEY."}},
 		{[]string{"TEAMGRAPH_REDIS_URL=localhost:secret-p"}, []string{"TEAMGRAPH_REDIS_URL", "redis://"}},
 		{[]string{"--oidc-write-claim=roles"}, []string{"--oidc-issuer"}},
+		{[]string{"--oidc-audience-claim=client_id"}, []string{"--oidc-audience-claim", "--oidc-issuer"}},
+		{[]string{"--oidc-audience-claim="}, []string{"--oidc-audience-claim", "empty"}},
 		{[]string{"--oidc-write-value="}, []string{"--oidc-write-value", "empty"}},
 		{[]string{"--oidc-issuer=https://id.example", "--oidc-audience=a", "--oidc-write-value=w", "--credentials=caller"}, []string{"Datadog decides"}},
 		{[]string{"TEAMGRAPH_TOKENS=,"}, []string{"TEAMGRAPH_TOKENS"}},

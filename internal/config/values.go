@@ -5,6 +5,7 @@ import (
 	"flag"
 	"fmt"
 	"log/slog"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -166,6 +167,22 @@ func paths(target *[]string) flag.Value {
 		}
 		if len(list) == len(*target) {
 			return nil, errors.New("must name a file")
+		}
+		return list, nil
+	})
+	v.format = func(list []string) string { return strings.Join(list, ",") }
+	return v
+}
+
+// audiences adds to the list each time that it is set. An audience may hold spaces,
+// and even commas, so a text counts as a whole as well as by its items.
+func audiences(target *[]string) flag.Value {
+	v := newValue(target, nil, func(text string) ([]string, error) {
+		list := *target
+		for _, item := range append(strings.Split(text, ","), text) {
+			if item = clean(item); item != "" && !slices.Contains(list, item) {
+				list = append(list, item)
+			}
 		}
 		return list, nil
 	})

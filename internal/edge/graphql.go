@@ -27,7 +27,7 @@ type exchange struct {
 	sent          *response
 	status, calls int
 	fromCache     bool
-	// refusedFor is the header for which a page was turned away.
+	// refusedFor is the header for which a page was turned away, or the check that a JWT failed.
 	refusedFor slog.Attr
 }
 
@@ -90,6 +90,9 @@ func (x *exchange) serve(ctx context.Context) *refusal {
 	if x.caller, err = x.Gate.Admit(x.r); errors.Is(err, auth.ErrNoKeys) {
 		return &refusal{http.StatusServiceUnavailable, codeUnavailable, err.Error()}
 	} else if err != nil {
+		if jwt, ok := errors.AsType[*auth.JWTError](err); ok {
+			x.refusedFor = slog.String("jwt", jwt.Cause)
+		}
 		x.w.Header().Set("WWW-Authenticate", `Bearer realm="teamgraph"`)
 		return &refusal{http.StatusUnauthorized, codeUnauthenticated, err.Error()}
 	}

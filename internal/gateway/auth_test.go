@@ -116,11 +116,14 @@ func (p *provider) rotate(t *testing.T) {
 	p.current.Store(server)
 }
 
-// sign returns the header for a good JWT, but for the claims given.
+// sign returns the header for a good JWT, but for the claims given. A nil aud or exp is left out.
 func (p *provider) sign(changes gt.Vars) string {
 	claims := gt.Vars{"iss": p.url, "aud": "teamgraph", "sub": "ci-bot", "exp": time.Now().Add(time.Hour).Unix()}
 	for name, value := range changes {
 		claims[name] = value
+		if value == nil && (name == "aud" || name == "exp") {
+			delete(claims, name)
+		}
 	}
 	text, _ := json.Marshal(claims)
 	return bearer(oidctest.SignIDToken(p.key, p.keyID, "RS256", string(text)))

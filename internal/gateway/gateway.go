@@ -32,13 +32,17 @@ type Gateway struct {
 	handler   *edge.Handler
 	gate      *auth.Gate
 	userAgent string
-	reloads   chan struct{}
 	closers   []func()
+	// Files and the issuer's keys are reloaded apart, so that a slow issuer holds up no file.
+	reloads, keyReloads chan struct{}
+	// documentWarnings have been logged already.
+	documentWarnings []string
 }
 
 // Listen builds the gateway and opens its port.
 func Listen(ctx context.Context, cfg *config.Config, on network.Network, version string, log *slog.Logger) (*Gateway, error) {
-	g := &Gateway{cfg: cfg, log: log, network: on, userAgent: "teamgraph/" + version, reloads: make(chan struct{}, 1)}
+	g := &Gateway{cfg: cfg, log: log, network: on, userAgent: "teamgraph/" + version}
+	g.reloads, g.keyReloads = make(chan struct{}, 1), make(chan struct{}, 1)
 	err := g.wire(ctx, version)
 	if err == nil {
 		if g.listener, err = on.Listen(ctx, cfg.Listen); err != nil {
@@ -73,7 +77,10 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 
 	gate, err := auth.New(ctx, auth.Options{
 		Secrets: g.gateSecrets(cfg.Secrets), AllowWrites: cfg.AllowWrites, Dialer: g.network, Logger: g.log,
-		OIDC: auth.OIDC{Issuer: cfg.OIDCIssuer, Audience: cfg.OIDCAudience, WriteClaim: cfg.OIDCWriteClaim, WriteValue: cfg.OIDCWriteValue},
+		OIDC: auth.OIDC{
+			Issuer: cfg.OIDCIssuer, Audiences: cfg.OIDCAudiences, AudienceClaim: cfg.OIDCAudienceClaim,
+			WriteClaim: cfg.OIDCWriteClaim, WriteValue: cfg.OIDCWriteValue,
+		},
 	})
 	if err != nil {
 		return err

@@ -15,15 +15,17 @@ import (
 // CheckAgent ends the User-Agent of the call that checks the shared credential.
 const CheckAgent = " (credential check)"
 
-// Reload has the gateway read its files again. It does not wait for that.
+// Reload has the gateway read its files and the issuer's keys again. It does not wait for that.
 func (g *Gateway) Reload() {
-	select {
-	case g.reloads <- struct{}{}:
-	default: // one is due already
+	for _, demand := range []chan struct{}{g.reloads, g.keyReloads} {
+		select {
+		case demand <- struct{}{}:
+		default: // one is due already
+		}
 	}
 }
 
-// watch checks the shared credential and keeps the files up to date, until stop is called.
+// watch checks the shared credential and keeps the files and the issuer's keys up to date, until stop is called.
 func (g *Gateway) watch(ctx context.Context) (stop func()) {
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
@@ -33,6 +35,7 @@ func (g *Gateway) watch(ctx context.Context) (stop func()) {
 	// Secrets stay, so that a SIGHUP always shows in the log.
 	sources := append([]reload.Source{g.secretFiles(check)}, slices.DeleteFunc([]reload.Source{g.redisFile(), g.documentFiles()}, unused)...)
 	running.Go(func() { reload.Watch(ctx, g.log, g.reloads, sources...) })
+	running.Go(func() { g.gate.WatchKeys(ctx, g.keyReloads) })
 	return func() {
 		cancel()
 		running.Wait()
