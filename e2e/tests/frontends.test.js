@@ -1,33 +1,19 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { test } from "node:test";
 import { ApolloClient, InMemoryCache, gql } from "@apollo/client/core";
 import { BatchHttpLink } from "@apollo/client/link/batch-http";
 import { PersistedQueryLink } from "@apollo/client/link/persisted-queries";
-import { preset } from "@graphql-codegen/client-preset";
-import { codegen } from "@graphql-codegen/core";
-import { buildSchema, parse } from "graphql";
 import relayCompiler from "relay-compiler";
 import relay from "relay-runtime";
 import { e2e } from "../support/paths.js";
 import { printSchema, startCounted, startDemo } from "../support/processes.js";
+import { project } from "../support/project.js";
 
 const teamQuery = "query Team($handle: String!) { team(handle: $handle) { id handle } }";
-
-// Returns a function that gives the path of a file in a new project.
-function project(t, files) {
-  const dir = mkdtempSync(join(tmpdir(), "teamgraph-frontend-"));
-  t.after(() => rmSync(dir, { recursive: true }));
-  for (const [name, text] of Object.entries(files)) {
-    mkdirSync(dirname(join(dir, name)), { recursive: true });
-    writeFileSync(join(dir, name), text);
-  }
-  return (name = "") => join(dir, name);
-}
 
 const startTrusting = (t, file) => startDemo(t, { args: ["--trusted-documents", file, "--trusted-only"] });
 
@@ -97,25 +83,4 @@ test("Relay runs a persisted query, and fills its deferred fragment", async (t) 
   });
   const { team } = await relay.fetchQuery(environment, artifact("PageQuery"), {}).toPromise();
   assert.deepEqual(environment.lookup(relay.getSelector(artifact("Page_team"), team)).data, { handle: "payments" });
-});
-
-// The preset is called as the command-line tool calls it, since that tool's dependencies need a newer Node.js.
-test("the persisted documents of graphql-codegen's client preset run", async (t) => {
-  const sdl = printSchema("--plain");
-  const outputs = await preset.buildGeneratesSection({
-    baseOutputDir: "gql/",
-    presetConfig: { persistedDocuments: true },
-    schema: parse(sdl),
-    schemaAst: buildSchema(sdl),
-    documents: [{ document: parse(teamQuery), rawSDL: teamQuery, location: "team.graphql" }],
-    config: {},
-    plugins: [],
-    pluginMap: {},
-  });
-  const files = Object.fromEntries(await Promise.all(outputs.map(async (output) => [output.filename, await codegen(output)])));
-  const gateway = await startTrusting(t, project(t, files)("gql/persisted-documents.json"));
-
-  const [, documentId] = files["gql/graphql.ts"].match(/"hash":"([^"]+)"/);
-  const { data } = await send(gateway.endpoint, { documentId, variables: { handle: "payments" } });
-  assert.equal(data.team.handle, "payments");
 });

@@ -29,11 +29,9 @@ func (j job) resolve(p *params) (remember func(), _ *refusal) {
 	if named := p.Extensions.PersistedQuery; named != nil {
 		hash = named.Hash
 	}
-	for _, id := range [...]string{string(p.DocumentID), string(p.DocID), hash} {
-		if text, known := j.trusted[id]; known {
-			p.Query = text // in place of any text that came with the id
-			return func() {}, nil
-		}
+	if text, known := j.trusted.Find(string(p.DocumentID), string(p.DocID), hash); known {
+		p.Query = text // in place of any text that came with the id
+		return func() {}, nil
 	}
 	hasID := p.DocumentID != "" || p.DocID != ""
 	switch {

@@ -127,7 +127,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 		MaxBodyBytes: cfg.MaxBodyBytes, MaxCalls: cfg.MaxCalls, MaxInFlight: cfg.MaxInFlight,
 		CacheTTL: cfg.CacheTTL, CacheBytes: cfg.CacheBytes / 4,
 	})
-	_, err = g.documentFiles().Reload()
+	_, err = g.readDocuments()
 	return err
 }
 

@@ -27,18 +27,27 @@ type Documents map[string]string
 
 type entry struct{ ID, Body string }
 
-// Read returns the documents of all the files, if validate accepts each of them.
-func Read(paths []string, validate func(text string) error) (Documents, error) {
-	all := Documents{}
+// Read returns the documents of all the files, if each of them can run or has nothing to run.
+// There is a warning for each of the latter, which are left out.
+func Read(paths []string, checker Checker) (_ Documents, warnings []string, _ error) {
+	r := reading{checker: checker, written: map[string]string{}, documents: Documents{}}
 	for _, path := range paths {
-		if err := all.add(path, validate); err != nil {
-			return nil, fmt.Errorf("--trusted-documents %s: %w", path, err)
+		if err := r.add(path); err != nil {
+			return nil, nil, fmt.Errorf("--trusted-documents %s: %w", path, err)
 		}
 	}
-	return all, nil
+	return r.documents, r.warnings, nil
 }
 
-func (d Documents) add(path string, validate func(string) error) error {
+type reading struct {
+	checker Checker
+	// written holds each text as its file has it, and documents as it runs.
+	written   map[string]string
+	documents Documents
+	warnings  []string
+}
+
+func (r *reading) add(path string) error {
 	text, err := readText(path)
 	if err != nil {
 		return err
@@ -51,13 +60,18 @@ func (d Documents) add(path string, validate func(string) error) error {
 		if e.ID == "" {
 			return fmt.Errorf("document %d has no id", i+1)
 		}
-		if before, ok := d[e.ID]; ok && before != e.Body {
+		if before, ok := r.written[e.ID]; ok && before != e.Body {
 			return fmt.Errorf("the id %.100q stands for two different documents", e.ID)
 		}
-		if err := validate(e.Body); err != nil {
+		r.written[e.ID] = e.Body
+		switch runnable, err := r.checker.runnable(e.Body); {
+		case errors.Is(err, errBodiless):
+			r.warnings = append(r.warnings, fmt.Sprintf("--trusted-documents %s: the document %.100q is skipped: %v", path, e.ID, err))
+		case err != nil:
 			return fmt.Errorf("the document %.100q is not valid: %w", e.ID, err)
+		default:
+			r.documents[e.ID] = runnable
 		}
-		d[e.ID] = e.Body
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/vektah/gqlparser/v2/ast"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 
@@ -25,12 +26,14 @@ func read(t *testing.T, texts ...string) (trusted.Documents, error) {
 			t.Fatal(err)
 		}
 	}
-	return trusted.Read(paths, func(text string) error {
+	validate := func(text string) error {
 		if !strings.HasPrefix(text, "{") {
 			return errors.New("no query")
 		}
 		return nil
-	})
+	}
+	documents, _, err := trusted.Read(paths, trusted.Checker{Schema: &ast.Schema{}, Validate: validate})
+	return documents, err
 }
 
 func TestBothFormatsHoweverTheyWereSaved(t *testing.T) {
@@ -76,7 +79,7 @@ func TestRefusalsNameTheFileAndTheCause(t *testing.T) {
 		}
 	}
 	for _, path := range []string{t.TempDir(), filepath.Join(t.TempDir(), "missing")} {
-		if _, err := trusted.Read([]string{path}, nil); err == nil {
+		if _, _, err := trusted.Read([]string{path}, trusted.Checker{}); err == nil {
 			t.Errorf("%s was read", path)
 		}
 	}
