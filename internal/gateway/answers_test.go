@@ -117,7 +117,7 @@ func TestKeyWithoutUserAccessStillGetsMembers(t *testing.T) {
 }
 
 func TestAttributesThatDatadogWithholdsAreNotAskedAgain(t *testing.T) {
-	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
 		w.SetQuirks(fakedd.Quirks{IgnoreLookFields: true})
 		w.Start().Query(`{ teams(search: "payments", first: 1) { nodes { avatar visibleModules } } }`, nil).
 			Is(`{"teams": {"nodes": [{"avatar": null, "visibleModules": null}]}}`)
@@ -159,7 +159,7 @@ func TestWarmCacheNeverGivesPartialRecords(t *testing.T) {
 }
 
 func TestHandleMatchesExactly(t *testing.T) {
-	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
 		for i := range 230 {
 			w.Org.AddTeam(fakedd.Team{Name: fmt.Sprintf("A %03d", i), Handle: fmt.Sprintf("a%d-engineering", i)})
 		}
@@ -200,7 +200,7 @@ func TestTextNeverChangesAPathOrQuery(t *testing.T) {
 }
 
 func TestNode(t *testing.T) {
-	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
 		g, team, user := w.Start(), w.Team("payments"), w.Org.Viewer()
 		const query = `query($id: ID!) { node(id: $id) { __typename id ... on Team { handle } ... on User { email } } }`
 		g.Query(query, gt.Vars{"id": " " + strings.ToUpper(team.ID)}).Is(`{"node": {"__typename": "Team", "id": "` + team.ID + `", "handle": "payments"}}`)
@@ -210,7 +210,7 @@ func TestNode(t *testing.T) {
 }
 
 func TestLinkLeadsBackToItsTeam(t *testing.T) {
-	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
 		links := len(w.Team("payments").Links)
 		one := `{"team":{"handle":"payments"}}`
 		w.Start().Query(`{ team(handle: "payments") { links { team { handle } } } }`, nil).
@@ -220,7 +220,7 @@ func TestLinkLeadsBackToItsTeam(t *testing.T) {
 }
 
 func TestIntHas32Bits(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		g.Query(`{ teams(first: 2147483648) { totalCount } }`, nil).Fails("GRAPHQL_VALIDATION_FAILED", "32 bits")
 		g.Query(`{ _entities(representations: [{id: 99999999999999999999999}, 1e999]) { __typename } }`, nil).Fails("GRAPHQL_VALIDATION_FAILED")

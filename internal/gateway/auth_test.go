@@ -63,7 +63,7 @@ func TestLabelsNameCallers(t *testing.T) {
 
 func TestAccessTokens(t *testing.T) {
 	for _, token := range []string{"ddpat_secret-t", "ddsat_secret-t"} {
-		gt.SimulateCase(t, token, 10, func(t *testing.T, w *gt.World) {
+		gt.SimulateCase(t, token, 10, func(_ *testing.T, w *gt.World) {
 			w.Grant(w.Org, fakedd.Key{Bearer: token})
 			asKey := "DD-APPLICATION-KEY: " + token
 			g := w.Start("--credentials=caller")
@@ -217,7 +217,7 @@ func TestClaimsThatGrantWrites(t *testing.T) {
 }
 
 func TestCallersSeeOnlyTheirOwnOrganisation(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		other := fakedd.NewOrg(fakedd.OrgOptions{Seed: 99, Teams: 20})
 		w.Grant(other, fakedd.Key{Bearer: "oauth-B"})
 		w.SetLatency(time.Millisecond)
@@ -243,7 +243,7 @@ func TestCallersSeeOnlyTheirOwnOrganisation(t *testing.T) {
 }
 
 func TestGatewayTokenIsNotPassedOn(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start("--credentials=caller", "TEAMGRAPH_TOKENS=door", "--allow-writes")
 		keys := []string{"DD-API-KEY: " + gt.APIKey, "DD-APPLICATION-KEY: " + gt.AppKey}
 		g.Query(viewerQuery, nil, bearer("door")).HasStatus(401)

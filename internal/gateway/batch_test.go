@@ -72,7 +72,7 @@ func TestBatchAnswersInOrderAsEachAlone(t *testing.T) {
 }
 
 func TestMalformedBatchRunsNothing(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g, good := w.Start(), queries(countQuery)
 		g.HTTP("POST", "/graphql", `[]`).Fails("BAD_USER_INPUT", "no operation").HasStatus(400)
 		g.HTTP("POST", "/graphql", array(slices.Repeat(good, 21))).Fails("TOO_EXPENSIVE", "20").HasStatus(400)

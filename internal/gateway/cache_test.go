@@ -159,7 +159,7 @@ func TestErrorsAndStaleAnswersAreNotCached(t *testing.T) {
 }
 
 func TestNothingStaleWithoutLeave(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		for _, settings := range [][]string{{shortTTL, "--stale-ttl=0"}, {"--cache-ttl=0"}} {
 			w.SetFaults(nil)
 			g := w.Start(settings...)
@@ -171,7 +171,7 @@ func TestNothingStaleWithoutLeave(t *testing.T) {
 }
 
 func TestRevokedKeyIsNeverServedStale(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		for status, code := range map[int]string{401: "UNAUTHENTICATED", 403: "FORBIDDEN"} {
 			w.SetFaults(nil)
 			g := w.Start(shortTTL)
@@ -199,7 +199,7 @@ func TestStaleListAnswersLookups(t *testing.T) {
 }
 
 func TestNoCacheDropsItsOwnResponse(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		const query = `{ team(handle: "payments") { banner } }`
 		g.Query(countQuery, nil).OK() // the lookup is answered from this list

@@ -139,7 +139,7 @@ func TestTeamWithoutAUsableHandleLacksOnlyWhatNeedsOne(t *testing.T) {
 }
 
 func TestWildCountIsNotBelieved(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g, query := w.Start("--cache-ttl=0"), ofTeam("payments", `{ members(role: ADMIN) { nodes { id } } }`)
 		want := g.Query(query, nil)
 		rewrite(w, `"user_count":\d+`, `"user_count":2000000000`)

@@ -45,7 +45,7 @@ func TestRuleKeepsWhatTheCallerDoesNotName(t *testing.T) {
 }
 
 func TestViewerCostsASecondCallOnlyForWhatItLacks(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g, want := w.Start("--cache-ttl=0"), gt.ExpectedUser(w.Org, w.Org.Viewer())
 		g.Query(`{ viewer { title status roles { name } } }`, nil).OK()
 		w.ExpectCalls(1)
@@ -121,7 +121,7 @@ func TestOlderListDoesNotHideANewTeam(t *testing.T) {
 }
 
 func TestPermissionValueMustBeAnOption(t *testing.T) {
-	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 0, func(_ *testing.T, w *gt.World) {
 		g := w.StartDemo("--demo-teams=10")
 		id := g.Query(`{ team(handle: "payments") { id } }`, nil).OK().Team.ID
 		g.Query(mutation(`setTeamPermission(teamId: "`+id+`" action: "edit" value: "organization") { team { id } }`), nil).Fails("BAD_USER_INPUT", "teams_manage")

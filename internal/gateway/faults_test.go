@@ -14,7 +14,7 @@ import (
 func search(i int) string { return fmt.Sprintf(`{ teams(search: "term %d") { totalCount } }`, i) }
 
 func TestReadsAreRetried(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		var attempts atomic.Int32
 		w.SetFaults(func(*http.Request) *fakedd.Fault {
 			return map[int32]*fakedd.Fault{1: {Status: 503}, 2: {Hang: true}}[attempts.Add(1)]
@@ -70,7 +70,7 @@ func TestUpstreamThatIsDownIsLeftAlone(t *testing.T) {
 }
 
 func TestOversizedAnswerIsRefused(t *testing.T) {
-	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 50, func(_ *testing.T, w *gt.World) {
 		w.Start("--upstream-max-bytes=4KiB").Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE", "4096 bytes")
 	})
 }

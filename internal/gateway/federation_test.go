@@ -10,7 +10,7 @@ import (
 )
 
 func TestEntitiesKeepTheirPlaces(t *testing.T) {
-	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
 		a, b, user := w.Team("payments"), w.Team("platform"), w.Org.Viewer()
 		w.Start().Query(entities(`{ __typename ... on Team { __typename handle } ... on User { email } }`), gt.Vars{"r": []representation{
 			{TypeName: "Team", ID: b.ID}, {TypeName: "Team", ID: unknownID}, {TypeName: "Team", Handle: a.Handle}, {TypeName: "Team", Handle: b.Handle},

@@ -48,7 +48,7 @@ func TestStatusFollowsAccept(t *testing.T) {
 }
 
 func TestDeferredFieldsArrive(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		w.Start().Query(`{ ... @defer { team(handle: "payments") { ... @defer { members { totalCount } } ...F @defer(label: "x") } } } fragment F on Team { handle }`, nil).
 			Is(fmt.Sprintf(`{"team": {"members": {"totalCount": %d}, "handle": "payments"}}`, len(w.Team("payments").Members)))
 	})
@@ -112,7 +112,7 @@ func persistedQuery(query string) string {
 }
 
 func TestPersistedQueries(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		extensions := persistedQuery(countQuery)
 		byHash := "/graphql?extensions=" + url.QueryEscape(extensions)
@@ -141,7 +141,7 @@ func TestBadBodies(t *testing.T) {
 }
 
 func TestAnswersAroundTheServersBufferArriveWhole(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g, id := w.Start("--cache-ttl=0"), w.Team("payments").ID
 		for size := 3500; size < 9000; size += 61 {
 			text := strings.Repeat("x", size)

@@ -15,7 +15,7 @@ import (
 const invalid = "GRAPHQL_VALIDATION_FAILED"
 
 func TestAnOperationTakesOnlyItsOwnDefaults(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		id := w.Team("payments").ID
 		w.Org.EditTeam(id, func(t *fakedd.Team) { t.Description = new("kept") })
 		g := w.Start(writes)
@@ -47,7 +47,7 @@ func TestStringsAreStoredAsTheSpecificationReadsThem(t *testing.T) {
 }
 
 func TestHalfASurrogatePairIsRefused(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start(writes)
 		id := w.Team("payments").ID
 		for _, text := range []string{`"a\uD83D"`, `"\ude00a"`, `"\uD83D\u0041"`, `"\uD83D\uD83D\uDE00"`, `"\\\uD83D\\uDE00"`} {
@@ -63,7 +63,7 @@ func TestHalfASurrogatePairIsRefused(t *testing.T) {
 }
 
 func TestAnObjectIsNoScalar(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start(writes)
 		id := w.Team("payments").ID
 		for _, query := range []string{
@@ -81,7 +81,7 @@ func TestAnObjectIsNoScalar(t *testing.T) {
 }
 
 func TestVariablesAreCoerced(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start(writes)
 		const create = `mutation($in: CreateTeamInput!) { createTeam(input: $in) { team { visibleModules banner } } }`
 		for input, cause := range map[string]string{
@@ -105,7 +105,7 @@ func TestVariablesAreCoerced(t *testing.T) {
 }
 
 func TestVariablesAreNestedNoDeeperThanLiterals(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		nested := func(n int) string { return strings.Repeat("[", n) + "1" + strings.Repeat("]", n) }
 		for _, n := range []int{33, 40} {
@@ -119,7 +119,7 @@ func TestVariablesAreNestedNoDeeperThanLiterals(t *testing.T) {
 }
 
 func TestIntrospectionIsNullWhereAFieldDoesNotApply(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		const all = `{ fields { name } interfaces { name } possibleTypes { name } enumValues { name } inputFields { name } isOneOf }`
 		const none = `{"fields": null, "interfaces": null, "possibleTypes": null, "enumValues": null, "inputFields": null, "isOneOf": null}`
@@ -133,7 +133,7 @@ func TestIntrospectionIsNullWhereAFieldDoesNotApply(t *testing.T) {
 }
 
 func TestAnIDMayBeAnyInteger(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		const long = "99999999999999999999"
 		g.Query(`query($d: ID = `+long+`, $v: ID) { a: team(id: `+long+`) { id } b: team(id: $d) { id } c: team(id: $v) { id } }`, gt.Vars{"v": json.Number(long)}).

@@ -151,7 +151,7 @@ func TestClientThatDoesNotReadLosesItsPlace(t *testing.T) {
 }
 
 func TestPaddingIsBounded(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start()
 		for _, argument := range []string{"after", "search"} {
 			g.Query(`query($p: String) { teams { nodes { members(`+argument+`: $p) { totalCount } } } }`, gt.Vars{"p": strings.Repeat("\u00a0", 5000)}).

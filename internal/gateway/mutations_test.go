@@ -26,7 +26,7 @@ func update(id, changes, selection string) string {
 func mutation(fields ...string) string { return "mutation { " + strings.Join(fields, " ") + " }" }
 
 func TestWritesAreOffByDefault(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g := w.Start("TEAMGRAPH_WRITE_TOKENS=writer")
 		g.Query(mutation(`deleteTeam(id: "`+w.Team("payments").ID+`") { deletedId }`, `createTeam(input: {name: "", handle: ""}) { team { id } }`), nil, bearer("writer")).
 			Fails("FORBIDDEN", "--allow-writes")
@@ -165,7 +165,7 @@ func TestAbsentIsLeftAloneAndNullClears(t *testing.T) {
 }
 
 func TestUpdateNeverRestoresAnOldValue(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		g, team := w.Start(writes), w.Team("payments")
 		link := team.Links[0]
 		g.Query(`{ team(id: "`+team.ID+`") { name links { url } } }`, nil).OK()

@@ -61,7 +61,7 @@ func TestOnCallTakesOneCallForEachTeam(t *testing.T) {
 }
 
 func TestAStepThatDidNotComeIsNotEmpty(t *testing.T) {
-	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 5, func(_ *testing.T, w *gt.World) {
 		w.FailWhere("/on-call", fakedd.Fault{Rewrite: func(body []byte) []byte {
 			return bytes.ReplaceAll(body, []byte(`"type":"escalation_policy_steps","relationships"`), []byte(`"type":"other","relationships"`))
 		}})
@@ -72,7 +72,7 @@ func TestAStepThatDidNotComeIsNotEmpty(t *testing.T) {
 }
 
 func TestTheDemoHasATeamInTrouble(t *testing.T) {
-	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 0, func(_ *testing.T, w *gt.World) {
 		r := w.StartDemo().Query(ofTeam("payments", `{ onCall { responders { status } escalations { position } }
 		catalogServices(first: 1) { totalCount nodes { name displayName description namespace } } monitors(state: [ALERT, WARN]) { totalCount } }`), nil)
 		r.Is(`{"team": {"onCall": {"responders": [{"status": "Active"}], "escalations": [{"position": 1}, {"position": 2}, {"position": 3}]},

@@ -65,7 +65,7 @@ func TestUsersTeamsAreTheSameEitherWay(t *testing.T) {
 }
 
 func TestOneBrokenTeamCostsNoUserTheirTeams(t *testing.T) {
-	gt.Simulate(t, 20, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 20, func(_ *testing.T, w *gt.World) {
 		const query = `{ users(first: 100) { nodes { teams { nodes { handle } } } } }`
 		want := w.Start().Query(query, nil)
 		w.FailWhere(w.Team("payments").ID+"/memberships", fakedd.Fault{Status: 500})
@@ -187,7 +187,7 @@ func TestDepartmentOfAThousandAtAnyDepth(t *testing.T) {
 }
 
 func TestCycleDoesNotHang(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		var ring []fakedd.Team
 		for i, handle := range []string{"a", "b", "c", "d"} {
 			ring = append(ring, w.Org.AddTeam(fakedd.Team{Handle: handle, ParentIDs: stateIDs(ring[max(i-1, 0):])}))

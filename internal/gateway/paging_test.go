@@ -92,7 +92,7 @@ func TestTiesThatDifferByPageLoseNoTeam(t *testing.T) {
 }
 
 func TestCursorPastTheEnd(t *testing.T) {
-	gt.Simulate(t, 220, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 220, func(_ *testing.T, w *gt.World) {
 		g := w.Start("--cache-ttl=0")
 		cursor := g.Query(windowQuery, gt.Vars{"first": 210}).OK().Teams.PageInfo.EndCursor
 		for _, team := range w.Org.Teams()[50:] {
@@ -125,7 +125,7 @@ func TestBadWindows(t *testing.T) {
 }
 
 func TestFirstZero(t *testing.T) {
-	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
 		const selection = `(first: 0) { totalCount edges { cursor } pageInfo { hasNextPage } }`
 		w.Start().Query(`{ teams`+selection+` team(handle: "payments") { members`+selection+` } }`, nil).Is(fmt.Sprintf(`{
 			"teams": {"totalCount": 30, "edges": [], "pageInfo": {"hasNextPage": true}},

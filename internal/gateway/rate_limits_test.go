@@ -166,7 +166,7 @@ func TestReserveIsLeftToOtherTools(t *testing.T) {
 }
 
 func TestNewReplicaLearnsOfASpentBudgetFromTheOthers(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		server := w.StartRedis()
 		w.SetRateLimit(1, time.Hour)
 		replicas(w, server, 1)[0].Query(search(1), nil).OK()

@@ -40,7 +40,7 @@ func TestWrongCredentialsLeaveNothingInRedis(t *testing.T) {
 }
 
 func TestMissingPermissionDoesNotEmptyTheSharedCache(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		server := w.StartRedis()
 		w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{"user_access_read"}})
 		gateways := replicas(w, server, 2)

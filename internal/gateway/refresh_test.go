@@ -93,7 +93,7 @@ func TestNothingIsRefreshedWithoutNeedOrBudget(t *testing.T) {
 		"half the budget spent":  {2, countQuery, countQuery},
 		"a list, for one lookup": {0, `{ teams(first: 300) { nodes { name } } }`, `{ team(handle: "payments") { name } }`},
 	} {
-		gt.SimulateCase(t, name, 250, func(t *testing.T, w *gt.World) {
+		gt.SimulateCase(t, name, 250, func(_ *testing.T, w *gt.World) {
 			w.SetRateLimit(c.limit, time.Hour)
 			g := w.Start(withRefresh)
 			g.Query(c.first, nil).OK()

@@ -101,7 +101,7 @@ func TestIdenticalQueriesInFlightRunOnce(t *testing.T) {
 }
 
 func TestSiblingAliasesShareABatch(t *testing.T) {
-	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 250, func(_ *testing.T, w *gt.World) {
 		var query strings.Builder
 		for i, team := range w.Org.Teams()[100:] {
 			fmt.Fprintf(&query, `a%d: team(id: %q) { name } `, i, team.ID)

@@ -51,7 +51,7 @@ func TestThreeReplicasMakeTheCallsOfOne(t *testing.T) {
 }
 
 func TestReplicasKeepCredentialsApart(t *testing.T) {
-	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		server := w.StartRedis()
 		w.Grant(fakedd.NewOrg(fakedd.OrgOptions{Seed: 99, Teams: 20}), fakedd.Key{API: "B", App: "B"})
 		replicas(w, server, 1)[0].Query(countQuery, nil).Is(count(10))
@@ -138,7 +138,7 @@ func TestWriteMadeAloneIsPublishedOnRejoining(t *testing.T) {
 }
 
 func TestCallsThatTheBreakerStopsSpendNoSharedBudget(t *testing.T) {
-	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 100, func(_ *testing.T, w *gt.World) {
 		server := w.StartRedis()
 		w.SetRateLimit(500, time.Hour)
 		g := replicas(w, server, 1)[0]
