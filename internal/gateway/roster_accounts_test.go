@@ -24,8 +24,9 @@ func namesakes() map[string]fakedd.User {
 	}
 }
 
-func rosterInput(handle string, members ...gt.Vars) gt.Vars {
-	return gt.Vars{"in": gt.Vars{"teamHandle": handle, "members": append([]gt.Vars{}, members...)}}
+// rosterInput sets the members of the team crew.
+func rosterInput(members ...gt.Vars) gt.Vars {
+	return gt.Vars{"in": gt.Vars{"teamHandle": "crew", "members": append([]gt.Vars{}, members...)}}
 }
 
 func byIDs(users ...fakedd.User) []gt.Vars {
@@ -58,7 +59,7 @@ func TestEmailNamesOneAccountOrIsRefused(t *testing.T) {
 			}
 			w.Org.AddTeam(fakedd.Team{Handle: "crew", Members: gt.Map(idsOf(c.onTeam), func(id string) fakedd.Member { return fakedd.Member{UserID: id} })})
 
-			r := w.Start(writes).Query(setMembers, rosterInput("crew", gt.Vars{"email": sharedEmail, "role": c.role}))
+			r := w.Start(writes).Query(setMembers, rosterInput(gt.Vars{"email": sharedEmail, "role": c.role}))
 			if c.chosen == "" {
 				r.Fails("BAD_USER_INPUT", append(idsOf(c.refusedAmong), "userId")...)
 				gt.Equal(t, "writes", len(writesOf(w)), 0)
@@ -76,8 +77,8 @@ func TestKeyThatCannotReadUsersKeepsARobotButDoesNotPromoteIt(t *testing.T) {
 		w.Org.AddTeam(fakedd.Team{Handle: "crew", Members: []fakedd.Member{{UserID: robot.ID}}})
 		w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{"user_access_read"}})
 		g := w.Start(writes)
-		g.Query(setMembers, rosterInput("crew", gt.Vars{"email": sharedEmail})).OK()
-		g.Query(setMembers, rosterInput("crew", gt.Vars{"email": sharedEmail, "role": "ADMIN"})).Fails("FORBIDDEN", "user_access_read")
+		g.Query(setMembers, rosterInput(gt.Vars{"email": sharedEmail})).OK()
+		g.Query(setMembers, rosterInput(gt.Vars{"email": sharedEmail, "role": "ADMIN"})).Fails("FORBIDDEN", "user_access_read")
 		gt.Equal(t, "writes", len(writesOf(w)), 0)
 	})
 }
@@ -99,7 +100,7 @@ func TestLookupByEmailPrefersTheAccountWithThatHandle(t *testing.T) {
 func TestRosterFindsSomebodyWhoWasJustInvited(t *testing.T) {
 	gt.Simulate(t, 2, func(_ *testing.T, w *gt.World) {
 		w.Org.AddTeam(fakedd.Team{Handle: "crew"})
-		g, input := w.Start(writes), rosterInput("crew", gt.Vars{"email": sharedEmail})
+		g, input := w.Start(writes), rosterInput(gt.Vars{"email": sharedEmail})
 		g.Query(setMembers, input).Fails("BAD_USER_INPUT", "no user")
 		w.Org.AddUser(fakedd.User{Email: sharedEmail})
 		g.Query(setMembers, input).OK()
@@ -111,7 +112,7 @@ func TestRosterThatMeetsTheRateLimitGetsFurtherWithEachTry(t *testing.T) {
 		org := w.Replace(fakedd.OrgOptions{Seed: 1, Teams: 1, Users: 20_000})
 		org.AddTeam(fakedd.Team{Handle: "crew"})
 		people := slices.DeleteFunc(org.Users(), func(u fakedd.User) bool { return u.Disabled || u.ServiceAccount })
-		input := rosterInput("crew", gt.Map(people[5000:5150], func(u fakedd.User) gt.Vars { return gt.Vars{"email": u.Email} })...)
+		input := rosterInput(gt.Map(people[5000:5150], func(u fakedd.User) gt.Vars { return gt.Vars{"email": u.Email} })...)
 		w.SetRateLimit(100, time.Minute)
 		g := w.Start(writes)
 		askUntilWhole(t, 4, func() gt.Result { return g.Query(setMembers, input) })

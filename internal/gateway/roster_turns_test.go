@@ -14,8 +14,8 @@ import (
 	gt "teamgraph/internal/gatewaytest"
 )
 
-func memberIDs(w *gt.World, handle string) []string {
-	return slices.Sorted(slices.Values(gt.Map(w.Team(handle).Members, func(m fakedd.Member) string { return m.UserID })))
+func crewIDs(w *gt.World) []string {
+	return slices.Sorted(slices.Values(gt.Map(w.Team("crew").Members, func(m fakedd.Member) string { return m.UserID })))
 }
 
 func sortedIDs(users []fakedd.User) []string {
@@ -42,7 +42,7 @@ func TestRandomRostersAtOnceLeaveOneOfThem(t *testing.T) {
 			for i := range 3 {
 				users := slices.DeleteFunc(slices.Clone(people), func(fakedd.User) bool { return random.IntN(2) == 0 })
 				entries := gt.Map(users, func(u fakedd.User) gt.Vars { return pick(random, []gt.Vars{{"userId": u.ID}, {"email": u.Email}}) })
-				body, g := gt.Body(setMembers, rosterInput("crew", entries...)), next()
+				body, g := gt.Body(setMembers, rosterInput(entries...)), next()
 				delay, patience := time.Duration(random.IntN(300))*time.Millisecond, time.Duration(random.IntN(1500))*time.Millisecond
 				rosters = append(rosters, sortedIDs(users))
 				callers = append(callers, func() {
@@ -58,7 +58,7 @@ func TestRandomRostersAtOnceLeaveOneOfThem(t *testing.T) {
 			}
 			together(len(callers), func(i int) { callers[i]() })
 			time.Sleep(5 * time.Second)
-			got := memberIDs(w, "crew")
+			got := crewIDs(w)
 			if !slices.ContainsFunc(rosters, func(roster []string) bool { return slices.Equal(roster, got) }) {
 				t.Fatalf("round %d leaves %v, which is none of %v", round, got, rosters)
 			}
@@ -80,18 +80,18 @@ func TestLongRosterKeepsItsTurnAndADeadReplicaLosesIt(t *testing.T) {
 		together(3, func(i int) {
 			switch i {
 			case 0:
-				r := first.Query(setMembers, rosterInput("crew", byIDs(users[:10]...)...))
+				r := first.Query(setMembers, rosterInput(byIDs(users[:10]...)...))
 				r.Fails("CONFLICT", "8 of 10", "another replica")
 			case 1:
 				time.Sleep(time.Second)
 				w.SetFaults(nil)
-				second.Query(setMembers, rosterInput("crew", byIDs(users[0])...)).OK()
+				second.Query(setMembers, rosterInput(byIDs(users[0])...)).OK()
 			case 2:
 				time.Sleep(12 * time.Second)
 				gt.Equal(t, "writes while the first has the turn", len(writesOf(w)), 8)
 				path.SetDown(true)
 				time.Sleep(6 * time.Second)
-				gt.Equal(t, "members once the turn has passed", memberIDs(w, "crew"), sortedIDs(users[:1]))
+				gt.Equal(t, "members once the turn has passed", crewIDs(w), sortedIDs(users[:1]))
 				path.SetDown(false)
 				time.Sleep(2 * time.Second)
 				close(hold)
@@ -110,10 +110,10 @@ func TestRosterGoesOnWhenItsCallerLeaves(t *testing.T) {
 			gt.Eventually(t, "the first changes", func() bool { return len(writesOf(w)) >= 5 })
 			leave()
 		}()
-		_, err := g.Send(ctx, "POST", "/graphql", gt.Body(setMembers, rosterInput("crew", byIDs(users...)...)))
+		_, err := g.Send(ctx, "POST", "/graphql", gt.Body(setMembers, rosterInput(byIDs(users...)...)))
 		gt.Equal(t, "left halfway", err != nil && len(writesOf(w)) < 40, true)
 		awaitLog(t, g, `"subject":"","outcome":"applied"`, 1)
-		gt.Equal(t, "members", memberIDs(w, "crew"), sortedIDs(users))
+		gt.Equal(t, "members", crewIDs(w), sortedIDs(users))
 	})
 }
 
@@ -122,8 +122,8 @@ func TestFiveHundredChangesTakeOneRun(t *testing.T) {
 		users := w.Org.Users()
 		crewOf(w, users[:250])
 		w.SetLatency(200 * time.Millisecond)
-		w.Start(writes).Query(setMembers, rosterInput("crew", byIDs(users[250:500]...)...)).OK()
-		gt.Equal(t, "members", memberIDs(w, "crew"), sortedIDs(users[250:500]))
+		w.Start(writes).Query(setMembers, rosterInput(byIDs(users[250:500]...)...)).OK()
+		gt.Equal(t, "members", crewIDs(w), sortedIDs(users[250:500]))
 		gt.Equal(t, "order", methodsOf(writesOf(w))+" ", strings.Repeat("POST ", 250)+strings.Repeat("DELETE ", 250))
 		gt.Equal(t, fmt.Sprint("a few at a time, not ", w.PeakConcurrency()), w.PeakConcurrency() <= 8, true)
 	})
@@ -135,7 +135,7 @@ func TestFailedAdditionMeansThatNobodyIsRemoved(t *testing.T) {
 		crewOf(w, users[:5])
 		w.SetLatency(time.Millisecond)
 		w.SetFaults(failWriteOf(users[6], 500))
-		r := w.Start(writes).Query(setMembers, rosterInput("crew", byIDs(users[5:50]...)...)).Fails("UPSTREAM_UNAVAILABLE", users[6].Email)
+		r := w.Start(writes).Query(setMembers, rosterInput(byIDs(users[5:50]...)...)).Fails("UPSTREAM_UNAVAILABLE", users[6].Email)
 		gt.Equal(t, "removals", slices.ContainsFunc(writesOf(w), func(c fakedd.Call) bool { return c.Method == http.MethodDelete }), false)
 		gt.Equal(t, "members", len(w.Team("crew").Members), 5+len(r.Decode().W.Added))
 		gt.Equal(t, "it has stopped early", len(writesOf(w)) <= 16, true)

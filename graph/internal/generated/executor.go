@@ -560,7 +560,7 @@ input SetTeamMembersInput {
 input TeamMemberInput {
   "The user's id."
   userId: ID
-  "The user's email, in any case."
+  "The user's email, in any case. It is refused if it could mean several accounts."
   email: String
   "The role on the team. If it is absent, a member keeps theirs and a newcomer is a ` + "`" + `MEMBER` + "`" + `."
   role: TeamRole
@@ -742,7 +742,7 @@ type Query {
   user(
     "The user's id."
     id: ID
-    "The user's whole email, in any case. Of several accounts with one email, a person's enabled account comes first."
+    "The user's whole email, in any case. Of several accounts with one email, an enabled person comes first, and of those the one whose handle it is."
     email: String
   ): User
   "Users in the order asked, null where unknown. Needs the ` + "`" + `user_access_read` + "`" + ` permission."

@@ -205,7 +205,7 @@ type TeamMemberEdge struct {
 type TeamMemberInput struct {
 	// The user's id.
 	UserID graphql.Omittable[*string] `json:"userId,omitempty"`
-	// The user's email, in any case.
+	// The user's email, in any case. It is refused if it could mean several accounts.
 	Email graphql.Omittable[*string] `json:"email,omitempty"`
 	// The role on the team. If it is absent, a member keeps theirs and a newcomer is a `MEMBER`.
 	Role graphql.Omittable[*TeamRole] `json:"role,omitempty"`
