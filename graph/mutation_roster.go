@@ -35,6 +35,17 @@ type rosterChange struct {
 	action rosterAction
 	user   *upstream.User
 	admin  bool
+	// mayBeNeedless is true if the user may already be as wanted.
+	mayBeNeedless bool
+}
+
+func (c rosterChange) equal(other rosterChange) bool {
+	return c.action == other.action && c.user.ID == other.user.ID
+}
+
+// isNeedless reports whether Datadog has refused the change because the user is already as wanted.
+func (c rosterChange) isNeedless(err error) bool {
+	return c.mayBeNeedless && (c.action == add && upstream.IsKind(err, upstream.Conflict) || c.action == remove && upstream.IsKind(err, upstream.NotFound))
 }
 
 func (c rosterChange) String() string {
@@ -64,7 +75,7 @@ func (mutations) SetTeamMembers(ctx context.Context, in generated.SetTeamMembers
 }
 
 func (c *change) previewRoster(ctx context.Context, s *upstream.Session, wanted []*generated.TeamMemberInput) error {
-	changes, err := planRoster(ctx, s, c.TeamID, wanted)
+	changes, err := planRoster(ctx, s, c.TeamID, wanted, "")
 	if err != nil {
 		return err
 	}
@@ -75,12 +86,12 @@ func (c *change) previewRoster(ctx context.Context, s *upstream.Session, wanted 
 
 // setRoster reads and writes within one turn. Two rosters that planned from the same members could remove them all.
 func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*generated.TeamMemberInput) error {
-	lost, endTurn, ok := s.TakeTurn(ctx, "roster:"+c.TeamID)
-	if !ok {
+	turn := s.TakeTurn(ctx, "roster:"+c.TeamID)
+	if turn == nil {
 		return fault.New(fault.Timeout, "nothing was written, as another roster of this team was being set all the while; try again")
 	}
-	defer endTurn()
-	changes, err := planRoster(ctx, s, c.TeamID, wanted)
+	defer turn.End()
+	changes, err := planRoster(ctx, s, c.TeamID, wanted, turn.Note)
 	if err != nil {
 		return err
 	}
@@ -89,7 +100,8 @@ func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*g
 		return nil
 	}
 
-	applied, left, err := c.changeAll(ctx, s, changes, lost)
+	applied, left, err := c.changeAll(ctx, s, changes, turn.Lost)
+	turn.Note = updateNote(turn.Note, lacking(left, changes))
 	c.report(applied)
 	if err == nil {
 		return nil
@@ -114,7 +126,7 @@ func (c *change) changeAll(ctx context.Context, s *upstream.Session, changes []r
 	var failure firstFailure
 	for action := add; action <= remove; action++ {
 		group := slices.DeleteFunc(slices.Clone(changes), func(change rosterChange) bool { return change.action != action })
-		worked := make([]bool, len(group))
+		worked, needless := make([]bool, len(group)), make([]bool, len(group))
 		fanout.Limited(changesAtOnce, len(group), func(i int) {
 			select {
 			case <-lost:
@@ -123,14 +135,16 @@ func (c *change) changeAll(ctx context.Context, s *upstream.Session, changes []r
 			}
 			if failure.get() == nil {
 				err := c.changeRoster(ctx, s, group[i])
-				worked[i] = err == nil
-				failure.note(err)
+				worked[i], needless[i] = err == nil, group[i].isNeedless(err)
+				if !needless[i] {
+					failure.note(err)
+				}
 			}
 		})
 		for i, change := range group {
 			if worked[i] {
 				applied = append(applied, change)
-			} else {
+			} else if !needless[i] {
 				left = append(left, change)
 			}
 		}

@@ -19,6 +19,8 @@ type rosterEntry struct {
 	admin bool
 	// members are those on the team that the entry fits, the likeliest first.
 	members []*upstream.Membership
+	// repeats is true if the roster also lists the first of those by id, so that this entry may mean another.
+	repeats bool
 	// accounts are those that a lookup has found.
 	accounts []*upstream.User
 }
@@ -26,6 +28,14 @@ type rosterEntry struct {
 // resolveMembers returns the user of each entry. It looks among the members first, which costs no call.
 func resolveMembers(ctx context.Context, s *upstream.Session, roster []*upstream.Membership, wanted []*generated.TeamMemberInput) ([]*upstream.User, error) {
 	entries, problems := matchMembers(roster, wanted)
+	listedByID := map[string]bool{}
+	for _, e := range entries {
+		listedByID[batch.ParseID(batch.ValueOf(e.ref.ID))] = true
+	}
+	for _, e := range entries {
+		e.repeats = len(e.members) > 0 && listedByID[e.members[0].UserID]
+	}
+
 	// Cached lookups let a roster that met the rate limit get further with each try.
 	doubtful := slices.DeleteFunc(slices.Clone(entries), (*rosterEntry).isCertain)
 	if err := lookUp(ctx, s, doubtful); err != nil {
@@ -37,10 +47,6 @@ func resolveMembers(ctx context.Context, s *upstream.Session, roster []*upstream
 		return nil, err
 	}
 
-	listedByID := map[string]bool{}
-	for _, e := range entries {
-		listedByID[batch.ParseID(batch.ValueOf(e.ref.ID))] = true
-	}
 	users := make([]*upstream.User, len(entries))
 	for i, e := range entries {
 		switch fitting := e.fitting(listedByID); len(fitting) {
@@ -98,15 +104,19 @@ func (e *rosterEntry) isCertain() bool {
 	}
 	claim := batch.ClaimOf(e.members[0].User)
 	// Before a person with another handle is made admin, it is worth a call to see whose handle the email is.
-	return e.ref.ID != nil || claim == batch.PersonWithHandle || claim == batch.Person && !e.promotes()
+	return e.ref.ID != nil || claim == batch.PersonWithHandle || claim == batch.Person && !e.promotes() && !e.repeats
 }
 
-// isFound reports whether the lookup has found the entry's id, or a person with its email.
+// isFound reports whether what the lookup has found would stand even if somebody had been invited since.
 func (e *rosterEntry) isFound() bool {
-	return len(e.accounts) > 0 && (e.ref.ID != nil || batch.ClaimOf(e.accounts[0]) <= batch.Person)
+	if len(e.accounts) == 0 {
+		return false
+	}
+	claim := batch.ClaimOf(e.accounts[0])
+	return e.ref.ID != nil || claim == batch.PersonWithHandle || claim == batch.Person && !e.admin
 }
 
-// canDoWithoutLookup keeps a key that may not read users working, unless that could make the wrong account admin.
+// canDoWithoutLookup keeps a key that may not read users working, except to promote an account that is no person's.
 func (e *rosterEntry) canDoWithoutLookup() bool {
 	return len(e.members) > 0 && (batch.ClaimOf(e.members[0].User) == batch.Person || !e.promotes())
 }

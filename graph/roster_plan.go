@@ -29,7 +29,8 @@ func (c *change) findRosterTeam(ctx context.Context, l *batch.Loaders, ref batch
 }
 
 // planRoster returns the changes that make a team's roster the one wanted, in the order of their actions.
-func planRoster(ctx context.Context, s *upstream.Session, teamID string, wanted []*generated.TeamMemberInput) ([]rosterChange, error) {
+// The note is the one that the team's last roster has left, if any.
+func planRoster(ctx context.Context, s *upstream.Session, teamID string, wanted []*generated.TeamMemberInput, note string) ([]rosterChange, error) {
 	roster, err := batch.New(s.Fresh(), 0).Roster(ctx, teamID)
 	if err != nil {
 		return nil, err
@@ -48,26 +49,46 @@ func planRoster(ctx context.Context, s *upstream.Session, teamID string, wanted 
 		}
 		roles[user.ID] = cmp.Or(role, roles[user.ID])
 	}
-	var changes []rosterChange
-	for _, m := range roster {
-		switch role, stays := roles[m.UserID]; {
-		case !stays:
-			changes = append(changes, rosterChange{remove, m.User, false})
-		case role == generated.TeamRoleAdmin && !m.Admin:
-			changes = append(changes, rosterChange{promote, m.User, true})
-		case role == generated.TeamRoleMember && m.Admin:
-			changes = append(changes, rosterChange{demote, m.User, false})
-		}
-		delete(roles, m.UserID)
-	}
-	for _, user := range users {
-		if role, isNew := roles[user.ID]; isNew {
-			changes = append(changes, rosterChange{add, user, role == generated.TeamRoleAdmin})
-			delete(roles, user.ID)
-		}
+
+	// Where the members just read disagree with the note, either Datadog's reads lag or somebody has changed
+	// them since. The changes that either case needs are made, and one that turns out to be needless is no failure.
+	asRead := differences(roster, users, roles)
+	asNoted := differences(withNote(roster, note), users, roles)
+	changes := slices.Concat(asRead, lacking(asRead, asNoted))
+	doubtful := slices.Concat(lacking(asRead, asNoted), lacking(asNoted, asRead))
+	for i, change := range changes {
+		changes[i].mayBeNeedless = slices.ContainsFunc(doubtful, change.equal)
 	}
 	slices.SortStableFunc(changes, func(a, b rosterChange) int { return cmp.Compare(a.action, b.action) })
 	return changes, nil
+}
+
+// differences returns the changes that turn a roster into the users given, with their roles.
+func differences(roster []*upstream.Membership, users []*upstream.User, roles map[string]generated.TeamRole) (changes []rosterChange) {
+	seen := map[string]bool{}
+	for _, m := range roster {
+		seen[m.UserID] = true
+		switch role, stays := roles[m.UserID]; {
+		case !stays:
+			changes = append(changes, rosterChange{action: remove, user: m.User})
+		case role == generated.TeamRoleAdmin && !m.Admin:
+			changes = append(changes, rosterChange{action: promote, user: m.User, admin: true})
+		case role == generated.TeamRoleMember && m.Admin:
+			changes = append(changes, rosterChange{action: demote, user: m.User})
+		}
+	}
+	for _, user := range users {
+		if !seen[user.ID] {
+			seen[user.ID] = true
+			changes = append(changes, rosterChange{action: add, user: user, admin: roles[user.ID] == generated.TeamRoleAdmin})
+		}
+	}
+	return changes
+}
+
+// lacking returns those of the others that are not among the changes.
+func lacking(changes, others []rosterChange) []rosterChange {
+	return slices.DeleteFunc(slices.Clone(others), func(other rosterChange) bool { return slices.ContainsFunc(changes, other.equal) })
 }
 
 func entryName(i int, entry *generated.TeamMemberInput) string {

@@ -24,13 +24,18 @@ type HierarchyQuery struct{ ParentID, ChildID string }
 
 // Hierarchy is GET /api/v2/team-hierarchy-links.
 func (s *Session) Hierarchy(ctx context.Context, q HierarchyQuery, number int) (*Page[*HierarchyLink], error) {
-	r := newRequest(http.MethodGet, hierarchyRoute, teamsRead).page(number).
+	r := newRequest(http.MethodGet, hierarchyRoute, teamsRead).about(wholeHierarchy()).page(number).
 		param("filter[parent_team]", q.ParentID).param("filter[sub_team]", q.ChildID)
 	var total *atomic.Int64
 	if q == (HierarchyQuery{}) {
 		total = &s.account.hierarchy
 	}
-	page, err := getPage(ctx, s, r, number, total, hierarchyLinks())
+	page, err := getPage(ctx, s, r, number, total, hierarchyLinks(), func(links []*HierarchyLink) (topics []topic) {
+		for _, link := range links {
+			topics = append(topics, carried(link.Parent), carried(link.Child))
+		}
+		return topics
+	})
 	if page != nil && s.patches() != nil {
 		links := slices.Clone(patched(s, q, page.Items))
 		for i, link := range links {
@@ -43,7 +48,8 @@ func (s *Session) Hierarchy(ctx context.Context, q HierarchyQuery, number int) (
 
 // AddHierarchyLink is POST /api/v2/team-hierarchy-links.
 func (s *Session) AddHierarchyLink(ctx context.Context, parentID, childID string) error {
-	link, err := send(ctx, s, newRequest(http.MethodPost, hierarchyRoute, toManageTeams), payload{
+	r := newRequest(http.MethodPost, hierarchyRoute, toManageTeams).outdates(wholeHierarchy())
+	link, err := send(ctx, s, r, payload{
 		Type: "team_hierarchy_links",
 		Relationships: map[string]relationship{
 			"parent_team": {identifier{parentID, "team"}},
@@ -60,7 +66,7 @@ func (s *Session) AddHierarchyLink(ctx context.Context, parentID, childID string
 
 // RemoveHierarchyLink is DELETE /api/v2/team-hierarchy-links/{link_id}.
 func (s *Session) RemoveHierarchyLink(ctx context.Context, id string) error {
-	err := s.remove(ctx, newRequest(http.MethodDelete, hierarchyRoute+"/{link_id}", toManageTeams, id))
+	err := s.remove(ctx, newRequest(http.MethodDelete, hierarchyRoute+"/{link_id}", toManageTeams, id).outdates(wholeHierarchy()))
 	return wrote(s, err, func(_ HierarchyQuery, list []*HierarchyLink) []*HierarchyLink {
 		return replaced(list, func(l *HierarchyLink) bool { return l.ID == id })
 	})

@@ -36,7 +36,8 @@ type LinkChange struct {
 
 // Links is GET /api/v2/team/{team_id}/links, by position. It returns nil for an unknown team.
 func (s *Session) Links(ctx context.Context, teamID string) ([]*Link, error) {
-	links, _, err := get(ctx, s, newRequest(http.MethodGet, linksRoute, teamsRead, teamID), func(body []byte) ([]*Link, error) {
+	r := newRequest(http.MethodGet, linksRoute, teamsRead, teamID).about(linksOf(teamID))
+	links, _, err := get(ctx, s, r, func(body []byte) ([]*Link, error) {
 		links, err := plain(linkDecoder).all(body)
 		sortLinks(links)
 		return links, err
@@ -55,6 +56,7 @@ func (s *Session) UpdateLink(ctx context.Context, teamID, id string, change Link
 }
 
 func (s *Session) sendLink(ctx context.Context, r *request, teamID string, change LinkChange) (*Link, error) {
+	r.outdates(linksOf(teamID), recordOf(teamID))
 	link, err := send(ctx, s, r, payload{Type: "team_links", Attributes: change}, plain(linkDecoder).one)
 	return link, wroteList(s, err, teamID, func(list []*Link) []*Link {
 		list = replaced(list, func(l *Link) bool { return l.ID == link.ID }, link)
@@ -65,7 +67,8 @@ func (s *Session) sendLink(ctx context.Context, r *request, teamID string, chang
 
 // DeleteLink is DELETE /api/v2/team/{team_id}/links/{link_id}.
 func (s *Session) DeleteLink(ctx context.Context, teamID, id string) error {
-	err := s.remove(ctx, newRequest(http.MethodDelete, linkRoute, toEditTeam, teamID, id))
+	r := newRequest(http.MethodDelete, linkRoute, toEditTeam, teamID, id).outdates(linksOf(teamID), recordOf(teamID))
+	err := s.remove(ctx, r)
 	return wroteList(s, err, teamID, func(list []*Link) []*Link { return replaced(list, func(l *Link) bool { return l.ID == id }) })
 }
 

@@ -41,9 +41,9 @@ type MemberQuery struct {
 
 // Members is GET /api/v2/team/{team_id}/memberships. It returns nil for an unknown team.
 func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page[*Membership], error) {
-	r := newRequest(http.MethodGet, membershipsRoute, teamsRead, q.TeamID).page(number).
+	r := newRequest(http.MethodGet, membershipsRoute, teamsRead, q.TeamID).about(membersOf(q.TeamID)).page(number).
 		param("sort", q.Sort).param("filter[keyword]", q.Keyword)
-	page, err := getPage(ctx, s, r, number, nil, membershipsOfTeam(q.TeamID))
+	page, err := getPage(ctx, s, r, number, nil, membershipsOfTeam(q.TeamID), nil)
 	if page != nil {
 		page = page.withItems(patched(s, q, page.Items))
 	}
@@ -52,8 +52,13 @@ func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page
 
 // UserMemberships is GET /api/v2/users/{user_id}/memberships. It returns nil for an unknown user.
 func (s *Session) UserMemberships(ctx context.Context, userID string) ([]*Membership, error) {
-	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}/memberships", teamsRead, userID)
-	list, _, err := get(ctx, s, r, membershipsOfUser(userID).all)
+	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}/memberships", teamsRead, userID).about(teamsOf(userID))
+	list, _, err := getCarrying(ctx, s, r, membershipsOfUser(userID).all, func(list []*Membership) (topics []topic) {
+		for _, m := range list {
+			topics = append(topics, carried(m.Team))
+		}
+		return topics
+	})
 	return patched(s, teamsOfUser(userID), list), err
 }
 
@@ -69,26 +74,37 @@ func roleOf(admin bool) roleChange {
 	return roleChange{Optional[string]{Set: true}}
 }
 
+// roleTopics include the team's record, which holds its count of members and what the viewer may do.
+func roleTopics(teamID, userID string) []topic {
+	return []topic{membersOf(teamID), teamsOf(userID), recordOf(teamID)}
+}
+
+func membershipTopics(teamID, userID string) []topic {
+	return append(roleTopics(teamID, userID), allMemberships())
+}
+
 // AddMember is POST /api/v2/team/{team_id}/memberships.
 func (s *Session) AddMember(ctx context.Context, teamID, userID string, admin bool) (*Membership, error) {
 	data := payload{Type: "team_memberships", Relationships: map[string]relationship{"user": {identifier{userID, "users"}}}}
 	if admin {
 		data.Attributes = roleOf(admin)
 	}
-	m, err := send(ctx, s, newRequest(http.MethodPost, membershipsRoute, toManageMembers, teamID), data, membershipsOfTeam(teamID).one)
+	r := newRequest(http.MethodPost, membershipsRoute, toManageMembers, teamID).outdates(membershipTopics(teamID, userID)...)
+	m, err := send(ctx, s, r, data, membershipsOfTeam(teamID).one)
 	return m, s.wroteMember(err, teamID, userID, m)
 }
 
 // UpdateMember is PATCH /api/v2/team/{team_id}/memberships/{user_id}.
 func (s *Session) UpdateMember(ctx context.Context, teamID, userID string, admin bool) (*Membership, error) {
-	r := newRequest(http.MethodPatch, membershipRoute, toManageMembers, teamID, userID)
+	r := newRequest(http.MethodPatch, membershipRoute, toManageMembers, teamID, userID).outdates(roleTopics(teamID, userID)...)
 	m, err := send(ctx, s, r, payload{Type: "team_memberships", Attributes: roleOf(admin)}, membershipsOfTeam(teamID).one)
 	return m, s.wroteMember(err, teamID, userID, m)
 }
 
 // RemoveMember is DELETE /api/v2/team/{team_id}/memberships/{user_id}.
 func (s *Session) RemoveMember(ctx context.Context, teamID, userID string) error {
-	return s.wroteMember(s.remove(ctx, newRequest(http.MethodDelete, membershipRoute, toManageMembers, teamID, userID)), teamID, userID, nil)
+	r := newRequest(http.MethodDelete, membershipRoute, toManageMembers, teamID, userID).outdates(membershipTopics(teamID, userID)...)
+	return s.wroteMember(s.remove(ctx, r), teamID, userID, nil)
 }
 
 // The keys of the patches to a user's memberships, and to WroteMembers.

@@ -61,7 +61,8 @@ func (s *Session) MonitorsLength() Length { return s.account.monitors.get() }
 
 // monitorPage reads a page of the first size, or else puts it together from pages of the next.
 func (s *Session) monitorPage(ctx context.Context, handle string, number int, sizes []int) (*OwnedPage[*Monitor], error) {
-	r := newRequest(http.MethodGet, "/api/v1/monitor", "monitors_read").param("page", strconv.Itoa(number)).param("page_size", strconv.Itoa(sizes[0]))
+	r := newRequest(http.MethodGet, "/api/v1/monitor", "monitors_read").status().
+		param("page", strconv.Itoa(number)).param("page_size", strconv.Itoa(sizes[0]))
 	if handle != "" {
 		r.param("monitor_tags", teamTag+strings.ToLower(handle))
 	}

@@ -19,7 +19,14 @@ const (
 	noPermission   = ""
 )
 
-type request struct{ transport.Request }
+type request struct {
+	transport.Request
+	// topics are what a read is about, whatever its answer holds, or what a write outdates.
+	topics []topic
+	// teamID is set if the route lies under one team.
+	teamID   string
+	isStatus bool
+}
 
 // newRequest fills the route's {placeholders} with ids, in order. The permission
 // is a free text that the message of a 403 quotes.
@@ -31,9 +38,28 @@ func newRequest(method, route, permission string, ids ...string) *request {
 		// PathEscape leaves dots alone, and ".." would climb.
 		target = before + strings.ReplaceAll(url.PathEscape(id), ".", "%2E") + after
 	}
-	return &request{transport.Request{
+	r := &request{Request: transport.Request{
 		Method: method, Route: route, Target: target, Permission: permission, AlwaysExists: method == http.MethodGet && len(ids) == 0,
 	}}
+	if strings.Contains(route, "{team_id}") {
+		r.teamID = ids[0]
+	}
+	return r
+}
+
+// about names the topics of a read. One that lies under a team is about that team's existence too.
+func (r *request) about(topics ...topic) *request {
+	r.topics = append(r.topics, topics...)
+	return r
+}
+
+// outdates names the topics of a write.
+func (r *request) outdates(topics ...topic) *request { return r.about(topics...) }
+
+// status marks a read of something that changes by the minute.
+func (r *request) status() *request {
+	r.isStatus = true
+	return r
 }
 
 // param adds a query parameter, unless its value is empty.

@@ -34,7 +34,8 @@ type Rule struct {
 
 // Rules is GET /api/v2/team/{team_id}/notification-rules. It returns nil for an unknown team.
 func (s *Session) Rules(ctx context.Context, teamID string) ([]Rule, error) {
-	list, _, err := get(ctx, s, newRequest(http.MethodGet, rulesRoute, teamsRead, teamID), plain(ruleDecoder).all)
+	r := newRequest(http.MethodGet, rulesRoute, teamsRead, teamID).about(rulesOf(teamID))
+	list, _, err := get(ctx, s, r, plain(ruleDecoder).all)
 	return patched(s, teamID, list), err
 }
 
@@ -46,13 +47,14 @@ func (s *Session) PutRule(ctx context.Context, teamID string, rule Rule) error {
 	if rule.ID != "" {
 		r = newRequest(http.MethodPut, ruleRoute, toEditTeam, teamID, rule.ID)
 	}
+	r.outdates(rulesOf(teamID))
 	stored, err := send(ctx, s, r, payload{ID: rule.ID, Type: "team_notification_rules", Attributes: rule.attributes()}, plain(ruleDecoder).one)
 	return wroteList(s, err, teamID, func([]Rule) []Rule { return []Rule{stored} })
 }
 
 // DeleteRule is DELETE /api/v2/team/{team_id}/notification-rules/{rule_id}.
 func (s *Session) DeleteRule(ctx context.Context, teamID, id string) error {
-	err := s.remove(ctx, newRequest(http.MethodDelete, ruleRoute, toEditTeam, teamID, id))
+	err := s.remove(ctx, newRequest(http.MethodDelete, ruleRoute, toEditTeam, teamID, id).outdates(rulesOf(teamID)))
 	return wroteList(s, err, teamID, func(list []Rule) []Rule { return replaced(list, func(r Rule) bool { return r.ID == id }) })
 }
 

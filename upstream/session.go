@@ -2,6 +2,7 @@ package upstream
 
 import (
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -57,14 +58,17 @@ func (s *Session) Since(t time.Time) *Session { return s.view(s.core.Since(t)) }
 // Fresh is Since now.
 func (s *Session) Fresh() *Session { return s.view(s.core.Fresh()) }
 
+// IsFresh reports whether the view accepts only answers from after the session began.
+func (s *Session) IsFresh() bool { return s.core.IsFresh() }
+
 // SinceStart is Since the session began.
 func (s *Session) SinceStart() *Session { return s.view(s.core.SinceStart()) }
 
-// TakeTurn waits until no other session, here or on another replica, has the turn of that name. The
-// turn lasts until end is called. lost is closed if another has taken it before that, as when Redis was out of reach.
-func (s *Session) TakeTurn(ctx context.Context, name string) (lost <-chan struct{}, end func(), ok bool) {
-	return s.core.TakeTurn(ctx, name)
-}
+// Turn is a lock by name, which all sessions respect, here and on other replicas.
+type Turn = session.Turn
+
+// TakeTurn waits for the turn of that name, and returns nil if ctx ends first.
+func (s *Session) TakeTurn(ctx context.Context, name string) *Turn { return s.core.TakeTurn(ctx, name) }
 
 // Version returns the version under which the session reads.
 func (s *Session) Version() Version { return s.core.Version() }
@@ -75,7 +79,26 @@ func (s *Session) Report() Report { return s.core.Report() }
 // get returns the decoded answer to a read, and when its call began. The
 // answer is the zero T if Datadog says that there is no such thing.
 func get[T any](ctx context.Context, s *Session, r *request, decode func(body []byte) (T, error)) (T, time.Time, error) {
-	answer, readAt, err := s.core.Read(ctx, &r.Request, func(body []byte) (any, error) { return decode(body) })
+	return getCarrying(ctx, s, r, decode, nil)
+}
+
+// getCarrying is get for an answer that has further topics, which follow from the records that it holds.
+func getCarrying[T any](ctx context.Context, s *Session, r *request, decode func(body []byte) (T, error), topicsOf func(T) []topic) (T, time.Time, error) {
+	answer, readAt, err := s.core.Read(ctx, &session.Read{
+		Request:  &r.Request,
+		IsStatus: r.isStatus,
+		Decode:   func(body []byte) (any, error) { return decode(body) },
+		Topics: func(answer any) []topic {
+			topics := slices.Clone(r.topics)
+			if r.teamID != "" {
+				topics = append(topics, existenceOf(r.teamID))
+			}
+			if value, exists := answer.(T); exists && topicsOf != nil {
+				topics = append(topics, topicsOf(value)...)
+			}
+			return topics
+		},
+	})
 	value, _ := answer.(T)
 	return value, readAt, public(err)
 }

@@ -23,7 +23,8 @@ type Setting struct {
 
 // Settings is GET /api/v2/team/{team_id}/permission-settings. It returns nil for an unknown team.
 func (s *Session) Settings(ctx context.Context, teamID string) ([]Setting, error) {
-	list, _, err := get(ctx, s, newRequest(http.MethodGet, settingsRoute, teamsRead, teamID), plain(settingDecoder).all)
+	r := newRequest(http.MethodGet, settingsRoute, teamsRead, teamID).about(settingsOf(teamID))
+	list, _, err := get(ctx, s, r, plain(settingDecoder).all)
 	return patched(s, teamID, list), err
 }
 
@@ -32,7 +33,7 @@ func (s *Session) SetSetting(ctx context.Context, teamID, action, value string) 
 	type attributes struct {
 		Value string `json:"value"`
 	}
-	r := newRequest(http.MethodPut, settingsRoute+"/{action}", toEditTeam, teamID, action)
+	r := newRequest(http.MethodPut, settingsRoute+"/{action}", toEditTeam, teamID, action).outdates(settingsOf(teamID), recordOf(teamID))
 	shown := &value
 	err := s.write(ctx, r, &payload{Type: "team_permission_settings", Attributes: attributes{value}}, func(body []byte) error {
 		// Only its value counts: the answer has no title, and every value as an option.

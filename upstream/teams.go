@@ -18,6 +18,23 @@ type TeamQuery struct {
 	// Parts are those wanted. No list brings TeamManaged together with TeamBadge
 	// or TeamModules; TeamManaged wins.
 	Parts Parts
+	// Handle is set if the caller only looks for the team with that handle.
+	// A page that has this team then stays valid, whatever becomes of the others on it.
+	Handle string
+}
+
+func (q TeamQuery) topics(teams []*Team) []topic {
+	topics := []topic{allTeams()}
+	for _, t := range teams {
+		if q.Handle != "" && t.Handle == q.Handle {
+			return []topic{recordOf(t.ID)}
+		}
+		topics = append(topics, recordOf(t.ID))
+	}
+	if q.Keyword != "" && q.Handle == "" || q.Mine || strings.HasSuffix(q.Sort, "user_count") {
+		topics = append(topics, allMemberships())
+	}
+	return topics
 }
 
 // ListShape returns the parts that a list brings when asked for want. There are
@@ -66,7 +83,7 @@ func (s *Session) Teams(ctx context.Context, q TeamQuery, number int) (*Page[*Te
 	if q.Keyword == "" && !q.Mine {
 		total = &s.account.teams
 	}
-	page, err := getPage(ctx, s, r, number, total, listedTeams(shape))
+	page, err := getPage(ctx, s, r, number, total, listedTeams(shape), q.topics)
 	if page != nil && s.patches() != nil {
 		page.Items = slices.Clone(page.Items)
 		for i, t := range page.Items {
@@ -88,7 +105,8 @@ func teamFields(parts Parts) string {
 
 // Team is GET /api/v2/team/{team_id}. It returns nil for an unknown team.
 func (s *Session) Team(ctx context.Context, id string) (*Team, error) {
-	team, _, err := get(ctx, s, newRequest(http.MethodGet, "/api/v2/team/{team_id}", teamsRead, id), wholeTeams().one)
+	r := newRequest(http.MethodGet, "/api/v2/team/{team_id}", teamsRead, id).about(recordOf(id))
+	team, _, err := get(ctx, s, r, wholeTeams().one)
 	return s.patchedTeam(team), err
 }
 
@@ -124,20 +142,27 @@ func (c TeamChange) IsEmpty() bool {
 
 // CreateTeam is POST /api/v2/team.
 func (s *Session) CreateTeam(ctx context.Context, change TeamChange, memberIDs []string) (*Team, error) {
+	r := newRequest(http.MethodPost, "/api/v2/team", toManageTeams).outdates(allTeams())
 	data := payload{Type: "team", Attributes: change}
 	if len(memberIDs) > 0 {
 		users := make([]identifier, len(memberIDs))
 		for i, id := range memberIDs {
 			users[i] = identifier{id, "users"}
+			r.outdates(teamsOf(id))
 		}
 		data.Relationships = map[string]relationship{"users": {users}}
 	}
-	return send(ctx, s, newRequest(http.MethodPost, "/api/v2/team", toManageTeams), data, wholeTeams().one)
+	return send(ctx, s, r, data, wholeTeams().one)
 }
 
 // UpdateTeam is PATCH /api/v2/team/{team_id}.
 func (s *Session) UpdateTeam(ctx context.Context, id string, change TeamChange) (*Team, error) {
-	r := newRequest(http.MethodPatch, "/api/v2/team/{team_id}", toEditTeam, id)
+	r := newRequest(http.MethodPatch, "/api/v2/team/{team_id}", toEditTeam, id).outdates(recordOf(id))
+	// Only a read that this session has just made can show that the team keeps its place in all lists.
+	before, _ := s.SinceStart().Cached().Team(ctx, id)
+	if before == nil || before.Name != change.Name || before.Handle != change.Handle {
+		r.outdates(allTeams())
+	}
 	team, err := send(ctx, s, r, payload{Type: "team", Attributes: change}, wholeTeams().one)
 	return team, wrote(s, err, func(readID string, read *Team) *Team {
 		if readID != id {
@@ -154,5 +179,6 @@ func (s *Session) UpdateTeam(ctx context.Context, id string, change TeamChange) 
 
 // DeleteTeam is DELETE /api/v2/team/{team_id}.
 func (s *Session) DeleteTeam(ctx context.Context, id string) error {
-	return s.remove(ctx, newRequest(http.MethodDelete, "/api/v2/team/{team_id}", toManageTeams, id))
+	r := newRequest(http.MethodDelete, "/api/v2/team/{team_id}", toManageTeams, id)
+	return s.remove(ctx, r.outdates(allTeams(), recordOf(id), existenceOf(id)))
 }

@@ -3,6 +3,8 @@ package upstream
 import (
 	"context"
 	"encoding/json"
+
+	"teamgraph/upstream/internal/session"
 )
 
 // Optional is a value in a write that may be left out, set, or set to null.
@@ -58,5 +60,12 @@ func (s *Session) write(ctx context.Context, r *request, data *payload, accept f
 		}
 		r.Body = body
 	}
-	return public(s.core.Write(ctx, &r.Request, accept))
+	if len(r.topics) == 0 {
+		panic("upstream: the write " + r.Method + " " + r.Route + " outdates no topic")
+	}
+	doubts := []topic{allTeams()}
+	if r.teamID != "" {
+		doubts = append(doubts, recordOf(r.teamID), existenceOf(r.teamID))
+	}
+	return public(s.core.Write(ctx, session.Write{Request: &r.Request, Accept: accept, Outdates: r.topics, Doubts: doubts}))
 }

@@ -143,7 +143,12 @@ func (s *soak) runPhase(all []*worker, phase, operations int) {
 	case scene == 1:
 		s.run(all, operations, func(n int) { s.outage.Store(n > operations/4 && n < operations/2) })
 	case scene == 2 && s.redis != nil:
+		var oneAtATime sync.Mutex // two workers may get here together
 		s.run(all, operations, func(n int) {
+			if n == operations/4 || n == operations/2 {
+				oneAtATime.Lock()
+				defer oneAtATime.Unlock()
+			}
 			switch n {
 			case operations / 4:
 				s.redis.Do("SAVE")

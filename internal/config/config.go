@@ -44,9 +44,9 @@ type Config struct {
 	TrustedDocuments []string
 	TrustedOnly      bool
 
-	CacheTTL, StaleTTL time.Duration
-	CacheBytes         int64
-	RedisURL           string
+	CacheTTL, StatusTTL, StaleTTL time.Duration
+	CacheBytes                    int64
+	RedisURL                      string
 	// HTTPCache is private, public or empty.
 	HTTPCache string
 
@@ -110,6 +110,9 @@ func Load(args []string, getenv func(string) string) (*Config, error) {
 	}
 	if !c.Demo && !given["site"] && c.UpstreamURL == "" {
 		c.readHost(getenv)
+	}
+	if !given["status-ttl"] {
+		c.StatusTTL = c.CacheTTL
 	}
 	if c.Demo && !given["allow-writes"] {
 		c.AllowWrites = true

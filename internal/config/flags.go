@@ -33,6 +33,8 @@ func (c *Config) flags() *flag.FlagSet {
 	fs.Var(toggle(&c.TrustedOnly, false), "trusted-only", "run nothing but the trusted documents")
 
 	fs.Var(duration(&c.CacheTTL, 30*time.Second, 0), "cache-ttl", "the `time` for which an answer is fresh; 0 turns every cache off")
+	fs.Var(duration(&c.StatusTTL, 0, 0), "status-ttl", "the `time` for which an answer is fresh if it is about what changes by the minute: on-call and monitors")
+	fs.Lookup("status-ttl").DefValue = "that of --cache-ttl"
 	fs.Var(duration(&c.StaleTTL, 10*time.Minute, 0), "stale-ttl", "the `time` past its expiry for which an answer may stand in for a failed call")
 	fs.Var(size(&c.CacheBytes, 64*mib), "cache-bytes", "the `size` of the cache; whole responses get a quarter of this on top")
 	fs.Var(text(&c.HTTPCache, "", parseHTTPCache), "http-cache", "the `scope` of HTTP caches that may store answers: private, public, or off as by default")

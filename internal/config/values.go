@@ -179,7 +179,12 @@ func paths(target *[]string) flag.Value {
 func audiences(target *[]string) flag.Value {
 	v := newValue(target, nil, func(text string) ([]string, error) {
 		list := *target
-		for _, item := range append(strings.Split(text, ","), text) {
+		items := strings.Split(text, ",")
+		// The parts of a distinguished name, such as O=Example, would admit much more than the whole.
+		if !slices.ContainsFunc(items, func(item string) bool { return !strings.Contains(item, "=") }) {
+			items = nil
+		}
+		for _, item := range append(items, text) {
 			if item = clean(item); item != "" && !slices.Contains(list, item) {
 				list = append(list, item)
 			}

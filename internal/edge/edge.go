@@ -14,6 +14,7 @@ import (
 
 	"teamgraph/graph"
 	"teamgraph/internal/auth"
+	"teamgraph/internal/flight"
 	"teamgraph/internal/memory"
 	"teamgraph/internal/playground"
 	"teamgraph/internal/recent"
@@ -54,7 +55,7 @@ type Handler struct {
 	playground, metrics http.Handler
 	responses           *responses
 	recent              recent.Traces
-	flights             flights
+	runs                flight.Group[runKey, struct{}, *response]
 	persisted           *persisted
 	documents           atomic.Pointer[documents]
 	headers             fixedHeaders
@@ -68,7 +69,6 @@ func New(opts Options) *Handler {
 	h := &Handler{
 		Options: opts, playground: playground.New(opts.Playground), metrics: opts.Metrics.Handler(),
 		responses: newResponses(opts.CacheTTL, opts.CacheBytes), persisted: newPersisted(), headers: newFixedHeaders(),
-		flights: flights{active: map[flightKey]*flight{}},
 		buffers: sync.Pool{New: func() any { return new(bytes.Buffer) }},
 		zippers: sync.Pool{New: func() any { return newZipper() }},
 	}

@@ -26,10 +26,13 @@ const longestName = 100
 
 // answer answers the request that is in buffer: from the cache, by joining an identical one, or by running it.
 func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
-	opts := upstream.SessionOptions{MaxCalls: x.MaxCalls, Fresh: wantsFresh(x.r), Explain: wantsExplanation(x.r), Caller: x.caller.Name}
+	request := requestKey{x.caller.Credential.Fingerprint(), x.r.Method == http.MethodGet, sha256.Sum256(buffer.Bytes())}
+	opts := upstream.SessionOptions{
+		MaxCalls: x.MaxCalls, Fresh: wantsFresh(x.r), Explain: wantsExplanation(x.r), Caller: x.caller.Name, Request: request.hash(),
+	}
 	session := x.Upstream.Begin(ctx, x.caller.Credential, opts)
 	docs := x.documents.Load()
-	key := flightKey{requestKey{x.caller.Credential.Fingerprint(), x.r.Method == http.MethodGet, sha256.Sum256(buffer.Bytes())}, era{session.Version(), docs.change}}
+	key := runKey{request, version{session.Version(), docs.change}}
 	ordinary := !opts.Fresh && !opts.Explain
 	if opts.Fresh {
 		x.responses.drop(key.requestKey) // it may rest on other entries than those about to be refreshed
@@ -63,9 +66,10 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 
 // answerShared runs a query together with the identical ones under way. It
 // returns false, having sent nothing, if the caller must run the request itself.
-func (x *exchange) answerShared(ctx context.Context, key flightKey, j job, request []byte) bool {
+func (x *exchange) answerShared(ctx context.Context, key runKey, j job, request []byte) bool {
 	j.shared = true
-	r, led, leave := x.flights.share(ctx, key, func(ctx context.Context) *response {
+	anyRun := func(struct{}) bool { return true }
+	run, led, leave := x.runs.Join(ctx, key, struct{}{}, anyRun, func(ctx context.Context) *response {
 		hold := j.Memory.Hold()
 		context.AfterFunc(ctx, hold.Release)
 		r := j.run(ctx, hold, request, nil)
@@ -73,10 +77,11 @@ func (x *exchange) answerShared(ctx context.Context, key flightKey, j job, reque
 		return r
 	})
 	defer leave()
+	r, ended := run.Wait(ctx)
 	// With less time than this, a run of its own would lose even what the shared one has found.
 	hasTime := time.Until(j.deadline) > j.Timeout/20
 	switch {
-	case r == nil:
+	case !ended:
 		r = (&refusal{http.StatusRequestTimeout, codeTimeout, "the caller has left"}).response()
 	case r.unshareable, !led && r.hurried && hasTime:
 		return false
@@ -85,7 +90,7 @@ func (x *exchange) answerShared(ctx context.Context, key flightKey, j job, reque
 	return true
 }
 
-func (x *exchange) sendKept(key flightKey) bool {
+func (x *exchange) sendKept(key runKey) bool {
 	kept := x.responses.get(key)
 	if x.fromCache = kept != nil; x.fromCache {
 		x.Metrics.Looked("response")

@@ -20,6 +20,19 @@ func (k requestKey) hash() uint64 {
 	return binary.LittleEndian.Uint64(k.request[:]) ^ binary.LittleEndian.Uint64(k.who[:])
 }
 
+// version is what an answer rests on, beside its request.
+type version struct {
+	data upstream.Version
+	// documents counts the changes of the trusted documents.
+	documents uint64
+}
+
+// The version is in the key of a run, so that no query after a write or a reload joins one from before it.
+type runKey struct {
+	requestKey
+	version version
+}
+
 // responses keeps whole answers to repeated requests. A nil one keeps nothing.
 type responses struct {
 	kept *cache.Cache[requestKey, keptResponse]
@@ -27,8 +40,8 @@ type responses struct {
 
 type keptResponse struct {
 	*response
-	// era is from before the operation ran, so that an answer which a write or a reload overtook is never found.
-	era era
+	// version is from before the operation ran, so that an answer which a write or a reload overtook is never found.
+	version version
 }
 
 func newResponses(ttl time.Duration, size int64) *responses {
@@ -44,20 +57,20 @@ func newResponses(ttl time.Duration, size int64) *responses {
 	})}
 }
 
-func (c *responses) get(key flightKey) *response {
+func (c *responses) get(key runKey) *response {
 	if c == nil {
 		return nil
 	}
 	r, ok := c.kept.Get(key.requestKey)
-	if !ok || r.era != key.era || time.Until(r.expires) <= 0 {
+	if !ok || r.version != key.version || time.Until(r.expires) <= 0 {
 		return nil
 	}
 	return r.response
 }
 
-func (c *responses) put(key flightKey, r *response) {
+func (c *responses) put(key runKey, r *response) {
 	if c != nil && !r.expires.IsZero() {
-		c.kept.Set(key.requestKey, keptResponse{r, key.era})
+		c.kept.Set(key.requestKey, keptResponse{r, key.version})
 	}
 }
 

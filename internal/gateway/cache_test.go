@@ -225,12 +225,15 @@ func TestTeamDeletedAfterItWasListedSaysSo(t *testing.T) {
 func TestUnauthenticatedIsAboutTheWholeCredential(t *testing.T) {
 	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		const users = `{ users { nodes { email } } }`
-		g := w.Start(shortTTL)
-		g.Query(users, nil).OK()
-		w.FailWhere("/", fakedd.Fault{Status: 401})
-		g.Query(countQuery, nil).Fails("UNAUTHENTICATED")
-		w.FailWhere("/", fakedd.Fault{Status: 503})
-		g.Query(users, nil).Fails("UPSTREAM_UNAVAILABLE")
+		for _, refused := range []string{countQuery, newTeam(1)} {
+			w.SetFaults(nil)
+			g := w.Start(shortTTL, writes)
+			g.Query(users, nil).OK()
+			w.FailWhere("/", fakedd.Fault{Status: 401})
+			g.Query(refused, nil).Fails("UNAUTHENTICATED")
+			w.FailWhere("/", fakedd.Fault{Status: 503})
+			g.Query(users, nil).Fails("UPSTREAM_UNAVAILABLE")
+		}
 	})
 }
 

@@ -97,7 +97,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	client, err := upstream.New(upstream.Options{
 		BaseURL: baseURL, UserAgent: g.userAgent, Dialer: g.network,
 		Timeout: cfg.UpstreamTimeout, Concurrency: cfg.UpstreamConcurrency, MaxBodyBytes: cfg.UpstreamMaxBytes,
-		CacheTTL: cfg.CacheTTL, StaleTTL: cfg.StaleTTL, CacheBytes: cfg.CacheBytes, RedisURL: cfg.RedisURL, RateReserve: cfg.RateReserve,
+		CacheTTL: cfg.CacheTTL, StatusTTL: &cfg.StatusTTL, StaleTTL: cfg.StaleTTL, CacheBytes: cfg.CacheBytes, RedisURL: cfg.RedisURL, RateReserve: cfg.RateReserve,
 		Logger: g.log, Observer: telemetry.Observer{Metrics: metrics, Traces: traces, Outages: telemetry.NewOutages(g.log, !cfg.CallerCredentials)},
 	})
 	if err != nil {

@@ -22,7 +22,7 @@ func TestAudiencesAreAList(t *testing.T) {
 			{[]string{"--oidc-audience=web,cli"}, []string{"web", "cli", "web,cli"}, []string{"we", "WEB"}},
 			{[]string{"--oidc-audience=web", "--oidc-audience=cli"}, []string{"web", "cli"}, []string{"web,cli"}},
 			{[]string{`TEAMGRAPH_OIDC_AUDIENCE="web", "cli",`}, []string{"web", "cli"}, nil},
-			{[]string{"--oidc-audience=CN=web, O=Example", "--oidc-audience="}, []string{"CN=web, O=Example"}, nil},
+			{[]string{"--oidc-audience=CN=web, O=Example", "--oidc-audience="}, []string{"CN=web, O=Example"}, []string{"O=Example"}},
 			{[]string{"--oidc-audience=Teams API"}, []string{"Teams API"}, []string{"Teams", "API"}},
 		} {
 			g := w.Start(append(c.settings, "--oidc-issuer="+p.url)...)

@@ -129,7 +129,7 @@ func TestBothStrategiesGiveWhatATeamOwns(t *testing.T) {
 		g.Query(ofTeams(249, allOwned), nil).OK()
 		w.ExpectCalls(0)
 
-		g = w.Start()
+		g = w.Start("--cache-ttl=0") // or the lookups would add up
 		for _, o := range append(all[:20:20], all[slices.IndexFunc(all, func(o owner) bool { return o.Handle == "payments" })]) {
 			gt.Equal(t, "by the filter", ownersIn(t, g.Query(ofTeam(o.Handle, allOwned), nil)), []owner{o})
 			expectCallsTo(t, w, monitorPath, 1, 0)
@@ -356,4 +356,13 @@ func TestFilterStandsInForAWholeListThatFails(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestWholeListWaitsOutARateLimit(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.SetRateLimit(1, 20*time.Second)
+		g := w.Start()
+		g.Query(ofTeams(1, monitorsOnly), nil).OK()
+		expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(6, monitorsOnly), nil)))
+	})
 }

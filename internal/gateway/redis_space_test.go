@@ -54,15 +54,17 @@ func TestMissingPermissionDoesNotEmptyTheSharedCache(t *testing.T) {
 	})
 }
 
-func TestWriteRemovesTheAnswersThatItOutdates(t *testing.T) {
+func TestWritesLeaveNoDeadAnswersInRedis(t *testing.T) {
 	gt.Simulate(t, 20, func(t *testing.T, w *gt.World) {
 		server := w.StartRedis()
 		gateways := replicas(w, server, 2)
+		gateways[0].Query(rosters, nil).OK()
+		keys := len(server.Keys("*"))
 		for round := range 5 {
 			gateways[0].Query(rosters, nil).OK()
 			gt.Equal(t, "the answers are shared", len(server.Keys("*")) > 10, true)
 			gateways[1].Query(newTeam(round), nil).OK()
-			gt.Equal(t, "keys other than the epoch", len(server.Keys("*"))-len(server.Keys("*:epoch")), 0)
+			gt.Equal(t, "keys", len(server.Keys("*")), keys)
 		}
 	})
 }

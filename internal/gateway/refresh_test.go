@@ -55,7 +55,7 @@ func TestRepeatedQueryIsRefreshedInTheBackground(t *testing.T) {
 	})
 }
 
-func TestChangedListIsRefreshedWithoutAWait(t *testing.T) {
+func TestChangedListIsRefreshedOnceAndNeverMixed(t *testing.T) {
 	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
 		const query = `{ teams(first: 300) { totalCount nodes { id } } }`
 		g := w.Start(withRefresh)
@@ -71,15 +71,11 @@ func TestChangedListIsRefreshedWithoutAWait(t *testing.T) {
 			}
 			return nil
 		})
-		// While only some pages are new, they disagree with the rest.
 		time.Sleep(time.Until(read.Add(refreshDue)))
-		for range 8 {
-			gt.Equal(t, "calls waited for", waited(g, query), 0)
-			time.Sleep(20 * time.Millisecond)
-		}
-		close(hold)
-		time.Sleep(time.Until(read.Add(refreshTTL)))
-		gt.Equal(t, "teams", len(g.Query(query, nil).OK().Teams.Nodes), 251)
+		gt.Equal(t, "calls waited for", waited(g, query), 0)
+		// While only some pages are new they disagree with the rest, so readers wait for the refresh.
+		time.AfterFunc(100*time.Millisecond, func() { close(hold) })
+		together(8, func(int) { gt.Equal(t, "teams", len(g.Query(query, nil).OK().Teams.Nodes), 251) })
 		w.ExpectCalls(3)
 	})
 }

@@ -1,6 +1,7 @@
 package gateway_test
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -43,7 +44,7 @@ func TestThreeReplicasMakeTheCallsOfOne(t *testing.T) {
 			if server.Do("TYPE", key).Text(0) == "hash" {
 				body, _ = s2.Decode(nil, []byte(server.Do("HMGET", key, "body").Text(0)))
 			}
-			if strings.Contains(key+string(body), "secret-") || !strings.HasPrefix(key, "teamgraph:v1:") || server.Life(key) == -time.Millisecond {
+			if strings.Contains(key+string(body), "secret-") || !regexp.MustCompile(`^teamgraph:v\d+:`).MatchString(key) || server.Life(key) == -time.Millisecond {
 				t.Errorf("%s holds a credential, has no version, or never expires", key)
 			}
 		}

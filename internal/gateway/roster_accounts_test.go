@@ -148,3 +148,22 @@ func TestEmptyKeyBesideARealOneIsAbsent(t *testing.T) {
 			Is(`{"w": {"added": [{"id": "` + user.ID + `"}]}}`)
 	})
 }
+
+func TestEmailMeansTheNewcomerWhoseHandleItIs(t *testing.T) {
+	for _, scene := range []string{"the namesake is cached", "the namesake is listed by id"} {
+		gt.SimulateCase(t, scene, 2, func(t *testing.T, w *gt.World) {
+			ada := w.Org.AddUser(fakedd.User{Handle: "ada@example.com", Email: sharedEmail})
+			g := w.Start(writes)
+			entries := []gt.Vars{{"email": sharedEmail, "role": "ADMIN"}}
+			if scene == "the namesake is cached" {
+				crewOf(w, nil)
+				g.Query(`{ user(email: "`+sharedEmail+`") { id } }`, nil).OK()
+			} else {
+				crewOf(w, []fakedd.User{ada})
+				entries = []gt.Vars{{"userId": ada.ID}, {"email": sharedEmail}}
+			}
+			kim := w.Org.AddUser(fakedd.User{Handle: sharedEmail, Email: sharedEmail})
+			gt.Equal(t, "added", userIDs(g.Query(setMembers, rosterInput(entries...)).OK().W.Added), []string{kim.ID})
+		})
+	}
+}

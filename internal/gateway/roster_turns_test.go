@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -26,7 +27,7 @@ func crewOf(w *gt.World, users []fakedd.User) {
 	w.Org.AddTeam(fakedd.Team{Handle: "crew", Members: gt.Map(users, func(u fakedd.User) fakedd.Member { return fakedd.Member{UserID: u.ID} })})
 }
 
-// The model: whoever sets rosters at once, by whichever key, and whoever leaves, the team ends as one of them.
+// The model: whoever sets rosters at once, by whichever key, whoever leaves and however Datadog's reads lag, the team ends as one of them.
 func TestRandomRostersAtOnceLeaveOneOfThem(t *testing.T) {
 	aloneAndShared(t, 3, func(t *testing.T, w *gt.World, start fleet) {
 		people := slices.DeleteFunc(w.Org.Users(), func(u fakedd.User) bool { return u.Disabled || u.ServiceAccount })
@@ -56,8 +57,13 @@ func TestRandomRostersAtOnceLeaveOneOfThem(t *testing.T) {
 					_, _ = g.Send(impatient, "POST", "/graphql", body)
 				})
 			}
+			catchUp := func() {}
+			if round%2 == 1 {
+				catchUp = w.Org.Lag()
+			}
 			together(len(callers), func(i int) { callers[i]() })
 			time.Sleep(5 * time.Second)
+			catchUp()
 			got := crewIDs(w)
 			if !slices.ContainsFunc(rosters, func(roster []string) bool { return slices.Equal(roster, got) }) {
 				t.Fatalf("round %d leaves %v, which is none of %v", round, got, rosters)
@@ -139,5 +145,38 @@ func TestFailedAdditionMeansThatNobodyIsRemoved(t *testing.T) {
 		gt.Equal(t, "removals", slices.ContainsFunc(writesOf(w), func(c fakedd.Call) bool { return c.Method == http.MethodDelete }), false)
 		gt.Equal(t, "members", len(w.Team("crew").Members), 5+len(r.Decode().W.Added))
 		gt.Equal(t, "it has stopped early", len(writesOf(w)) <= 16, true)
+	})
+}
+
+func TestRosterOutlastsAShortAbsenceOfRedis(t *testing.T) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
+		crewOf(w, nil)
+		path, users := w.StartRedis().NewPath(), w.Org.Users()
+		g := w.Start(writes, "--redis-url="+path.URL)
+		g.Query(setMembers, rosterInput(byIDs(users[0])...)).OK()
+		w.SetLatency(500 * time.Millisecond)
+		path.SetDown(true)
+		time.AfterFunc(1500*time.Millisecond, func() { path.SetDown(false) })
+		g.Query(setMembers, rosterInput(byIDs(users[:60]...)...)).OK()
+	})
+}
+
+func TestRosterSaysIfAnyOutcomeIsUnknown(t *testing.T) {
+	gt.Simulate(t, 3, func(t *testing.T, w *gt.World) {
+		crewOf(w, nil)
+		var sent atomic.Int32
+		w.SetLatency(time.Millisecond)
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			switch {
+			case r.Method == http.MethodGet:
+				return nil
+			case sent.Add(1) == 1:
+				return &fakedd.Fault{Status: 422}
+			}
+			time.Sleep(time.Second)
+			return &fakedd.Fault{Status: 500}
+		})
+		r := w.Start(writes).Query(setMembers, rosterInput(byIDs(w.Org.Users()[:2]...)...))
+		gt.Equal(t, "unknown", r.Errors[0].Extensions.OutcomeUnknown, true)
 	})
 }

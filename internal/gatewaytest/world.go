@@ -163,6 +163,7 @@ func (w *World) CallCount() int {
 // ExpectCalls fails the test unless that many calls were made, and starts a new count.
 func (w *World) ExpectCalls(want int) {
 	w.t.Helper()
+	time.Sleep(Travel) // for the calls that begin in the background
 	if got := w.CallCount(); got != want {
 		var list strings.Builder
 		for _, call := range w.Calls()[:min(got, 15)] {

@@ -113,27 +113,41 @@ type shelf struct {
 	asked       tally
 }
 
+func (s *shelf) readPages(_ context.Context, _ source, first, last int) (err error) {
+	for page := first; page <= last; page++ {
+		s.read[page] = true
+		if s.broken[page] {
+			err = &upstream.Error{Kind: upstream.Unavailable}
+		} else {
+			s.total = s.size
+		}
+	}
+	return err
+}
+
 func (s *shelf) fetch(session *upstream.Session, keys []int) (failed int) {
 	entries := Map(keys, func(key int) *entry[int, bool] { return &entry[int, bool]{key: key} })
+	total := func(upstream.Totals) int { return s.total }
 	strategy[int, bool]{
-		few: 3, cost: func(e *entry[int, bool]) (string, int) { return fmt.Sprint(e.key), 1 },
-		byKey: func(e *entry[int, bool]) { s.byKey.Add(1); e.settle(e.key < s.size, nil) },
-		list: paged(func() int { return s.total }, 1, func(first, last int) (err error) {
-			for page := first; page <= last; page++ {
-				if s.read[page] = true; s.broken[page] {
-					err = &upstream.Error{Kind: upstream.Unavailable}
-					continue
-				}
-				s.total = s.size
-				for _, e := range entries {
-					if e.key/upstream.PageSize == page && e.key < s.size {
-						e.settle(true, nil)
-					}
+		few:  3,
+		cost: func(e *entry[int, bool]) cost { return cost{subject: fmt.Sprint(e.key), calls: 1} },
+		byKey: func(_ context.Context, _ source, e *entry[int, bool]) {
+			s.byKey.Add(1)
+			e.settle(e.key < s.size, nil)
+		},
+		list: paged("shelf", total, 1, s.readPages),
+		fromList: func(ctx context.Context, from source, open []*entry[int, bool], _ int) (err error) {
+			if !from.cacheOnly {
+				err = s.readPages(ctx, from, 0, lastPage(s.total))
+			}
+			for _, e := range open {
+				if page := e.key / upstream.PageSize; s.read[page] && !s.broken[page] && e.key < s.size {
+					e.settle(true, nil)
 				}
 			}
 			return err
-		}),
-	}.fetch(source{Session: session}, &s.asked, entries)
+		},
+	}.fetch(context.Background(), source{Session: session}, &s.asked, entries)
 	return len(slices.DeleteFunc(entries, func(e *entry[int, bool]) bool { return e.done && e.Err == nil && e.Value == (e.key < s.size) }))
 }
 
@@ -171,7 +185,7 @@ func TestOneTeamsCalls(t *testing.T) {
 		{handle: "h", need: name, later: badge | links}: 1, {handle: "h", need: name, later: badge | managed}: 2,
 		{id: "i", handle: "h", need: links}: 1, {id: "i", handle: "h", need: links, linksWithheld: true}: 0,
 	} {
-		if _, calls := teamCost(&teamEntry{key: key}); calls != want {
+		if calls := teamCost(&teamEntry{key: key}).calls; calls != want {
 			t.Errorf("%+v costs %d, want %d", key, calls, want)
 		}
 	}

@@ -11,8 +11,8 @@ import (
 	"teamgraph/upstream"
 )
 
-// walkCost is what a key counts for if it is a step on a walk through the hierarchy, as others will follow it.
-const walkCost = 3
+// furtherSteps is how many are expected after a step on a walk through the hierarchy.
+const furtherSteps = 2
 
 type familyKey struct {
 	upstream.HierarchyQuery
@@ -138,37 +138,54 @@ func HierarchyLinks(ctx context.Context, s *upstream.Session, q upstream.Hierarc
 }
 
 func fetchFamily(ctx context.Context, from source, asked *tally, entries []*familyEntry) {
-	read := func(q upstream.HierarchyQuery, expected int, entries ...*familyEntry) error {
-		links, err := HierarchyLinks(ctx, from.Session, q, expected)
-		ends := map[upstream.HierarchyQuery][]*upstream.Team{}
-		for _, link := range links {
-			above, below := up(link.Child.ID), down(link.Parent.ID)
-			ends[above], ends[below] = append(ends[above], link.Parent), append(ends[below], link.Child)
-		}
-		for _, e := range entries {
-			e.settle(ends[e.key.HierarchyQuery], err)
-		}
-		return err
-	}
-	total := func() int { return from.Totals().HierarchyLinks }
-	strategy[familyKey, []*upstream.Team]{
-		few: 2,
-		cost: func(e *familyEntry) (subject string, calls int) {
-			if calls = 1; e.key.walking {
-				calls = walkCost
-			}
-			return e.key.ParentID + ">" + e.key.ChildID, calls
-		},
-		byKey: func(e *familyEntry) { _ = read(e.key.HierarchyQuery, -1, e) }, // the entry has the error
-		// Any page may hold any team's link, so less than the whole list settles nothing.
-		list: paged(total, 1, func(first, _ int) error {
-			if total() >= 0 {
-				return read(upstream.HierarchyQuery{}, total(), pending(entries)...)
-			}
+	total := func(t upstream.Totals) int { return t.HierarchyLinks }
+	list := paged("hierarchy", total, 1, func(ctx context.Context, from source, first, last int) error {
+		if first == last {
 			_, err := from.Hierarchy(ctx, upstream.HierarchyQuery{}, first)
 			return err
-		}),
-	}.fetch(from, asked, entries)
+		}
+		return readFamily(ctx, from, upstream.HierarchyQuery{}, total(from.Totals()))
+	})
+	strategy[familyKey, []*upstream.Team]{
+		few: 2, cost: familyCost, list: list,
+		byKey: func(ctx context.Context, from source, e *familyEntry) {
+			_ = readFamily(ctx, from, e.key.HierarchyQuery, -1, e) // the entry has the error
+		},
+		// Any page may hold any team's link, so less than the whole list settles nothing.
+		fromList: func(ctx context.Context, from source, open []*familyEntry, _ int) error {
+			return readFamily(ctx, from, upstream.HierarchyQuery{}, total(from.Totals()), open...)
+		},
+	}.fetch(ctx, from, asked, entries)
+}
+
+func familyCost(e *familyEntry) cost {
+	c := cost{subject: e.key.ParentID + ">" + e.key.ChildID, calls: 1}
+	if e.key.walking {
+		c.likelyMore = furtherSteps
+	}
+	return c
+}
+
+// readFamily settles the entries from the links that match the query.
+func readFamily(ctx context.Context, from source, q upstream.HierarchyQuery, expected int, entries ...*familyEntry) error {
+	links, err := HierarchyLinks(ctx, from.Session, q, expected)
+	ends := make(map[upstream.HierarchyQuery][]*upstream.Team, len(entries))
+	for _, e := range entries {
+		ends[e.key.HierarchyQuery] = nil
+	}
+	add := func(end upstream.HierarchyQuery, t *upstream.Team) {
+		if teams, wanted := ends[end]; wanted {
+			ends[end] = append(teams, t)
+		}
+	}
+	for _, link := range links {
+		add(up(link.Child.ID), link.Parent)
+		add(down(link.Parent.ID), link.Child)
+	}
+	for _, e := range entries {
+		e.settle(ends[e.key.HierarchyQuery], err)
+	}
+	return err
 }
 
 func byName(a, b *upstream.Team) int {

@@ -59,7 +59,7 @@ func teamList(s *upstream.Session, q upstream.TeamQuery) *paging.List[*upstream.
 	return list
 }
 
-// listTeams is a teamList whose pages bring all the parts, in two readings if need be, and spare later lookups.
+// listTeams is a teamList whose pages bring all the parts, in two readings if need be.
 func (l *Loaders) listTeams(s *upstream.Session, q upstream.TeamQuery) *paging.List[*upstream.Team] {
 	list, shapes := teamList(s, q), listShapes(q.Parts|l.includes)
 	list.Fetch = func(ctx context.Context, number int, since time.Time) (*teamPage, error) {
@@ -78,7 +78,6 @@ func (l *Loaders) listTeams(s *upstream.Session, q upstream.TeamQuery) *paging.L
 		if pages[0] != nil && pages[1] != nil {
 			page.Items = merged(pages[0].Items, pages[1].Items)
 		}
-		l.listedTeams.add(page.Items)
 		return page, nil
 	}
 	return list
@@ -120,44 +119,17 @@ func (l *Loaders) Users(ctx context.Context, page paging.Args, search string, st
 		return nil, err
 	}
 	statuses = Map(slices.Compact(slices.Sorted(slices.Values(statuses))), func(s string) string { return s[:1] + strings.ToLower(s[1:]) })
-	return l.userList(l.session, upstream.UserQuery{Filter: search, Statuses: statuses}).Window(ctx, page)
+	return userList(l.session, upstream.UserQuery{Filter: search, Statuses: statuses}).Window(ctx, page)
 }
 
-func (l *Loaders) userList(s *upstream.Session, q upstream.UserQuery) *paging.List[*upstream.User] {
+func userList(s *upstream.Session, q upstream.UserQuery) *paging.List[*upstream.User] {
 	list := &paging.List[*upstream.User]{
 		Name: listName("users", strings.Join(q.Statuses, ","), q.Filter), Order: paging.Order{By: paging.ByText}, Expected: -1,
-		Key: func(u *upstream.User) paging.Key { return paging.Key{ID: u.ID, Text: ValueOf(u.Name)} },
-		Fetch: func(ctx context.Context, number int, since time.Time) (*userPage, error) {
-			page, err := s.Since(since).Users(ctx, q, number)
-			if page != nil {
-				l.listedUsers.add(page.Items)
-			}
-			return page, err
-		},
+		Key:   func(u *upstream.User) paging.Key { return paging.Key{ID: u.ID, Text: ValueOf(u.Name)} },
+		Fetch: pagesOf(s, (*upstream.Session).Users, q),
 	}
 	if q.Filter == "" && len(q.Statuses) == 0 {
 		list.Expected = s.Totals().Users
 	}
 	return list
-}
-
-// sameMoment is how close together pages must have been read to prove that an item is on none.
-const sameMoment = time.Second
-
-// wholeOf returns the items of pages that make up their whole list, or else none, and whether they were read at one moment.
-func wholeOf[T any](pages []*upstream.Page[T], id func(T) string) (all []T, atOnce bool) {
-	ids, atOnce := map[string]bool{}, true
-	for _, page := range pages {
-		if page == nil || page.Total != pages[0].Total {
-			return nil, false
-		}
-		all, atOnce = append(all, page.Items...), atOnce && page.ReadAt.Sub(pages[0].ReadAt).Abs() <= sameMoment
-		for _, item := range page.Items {
-			ids[id(item)] = true
-		}
-	}
-	if len(ids) != pages[0].Total {
-		return nil, false
-	}
-	return all, atOnce
 }

@@ -26,10 +26,6 @@ type Loaders struct {
 	rosters     Endpoint[rosterKey, []*upstream.Membership]
 	// single holds a loader for each Endpoint that has been used.
 	single sync.Map
-
-	// The records that lists have brought, which spare lookups their calls.
-	listedTeams listed[*upstream.Team]
-	listedUsers listed[*upstream.User]
 }
 
 // New returns the loaders for one operation. Each is made when it is first used.
@@ -75,24 +71,6 @@ func (p *Endpoint[K, V]) Load(ctx context.Context, l *Loaders, keys []K) []Resul
 		}))
 	}
 	return held.(*loader[K, V]).load(ctx, keys)
-}
-
-// listed keeps pages as they came. Most operations never look, so nothing is indexed.
-type listed[T any] struct {
-	mu    sync.Mutex
-	pages [][]T
-}
-
-func (l *listed[T]) add(page []T) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.pages = append(l.pages, page)
-}
-
-func (l *listed[T]) all() [][]T {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.pages
 }
 
 // Map returns f of each item.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/paging"
@@ -17,23 +16,34 @@ const (
 	fewOwners = 3
 	// manyOwners scan without a probe: few lists have that many pages, so it would nearly always be wasted.
 	manyOwners = 100
+	// pagesOneByOne of a list of unknown length are read before any are read side by side, as many at a time.
+	// So a short list wastes no call past its end, and a long one no more than a few.
+	pagesOneByOne = 8
 	// maxSortText keeps the cursor of any name short enough to be read back.
 	maxSortText = 1000
 )
 
 // owned is a list of things that teams own, which can be filtered by a team's handle and states no total.
 type owned[T any] struct {
-	page   func(s *upstream.Session, ctx context.Context, handle string, number int) (*upstream.OwnedPage[T], error)
-	length func(*upstream.Session) upstream.Length
-	key    func(T) paging.Key
+	name     string
+	isStatus bool
+	page     func(s *upstream.Session, ctx context.Context, handle string, number int) (*upstream.OwnedPage[T], error)
+	length   func(*upstream.Session) upstream.Length
+	key      func(T) paging.Key
 }
 
 func services() owned[*upstream.Service] {
-	return owned[*upstream.Service]{(*upstream.Session).Services, (*upstream.Session).ServicesLength, func(s *upstream.Service) paging.Key { return ownedKey(s.ID, s.Name) }}
+	return owned[*upstream.Service]{
+		name: "services", page: (*upstream.Session).Services, length: (*upstream.Session).ServicesLength,
+		key: func(s *upstream.Service) paging.Key { return ownedKey(s.ID, s.Name) },
+	}
 }
 
 func monitors() owned[*upstream.Monitor] {
-	return owned[*upstream.Monitor]{(*upstream.Session).Monitors, (*upstream.Session).MonitorsLength, func(m *upstream.Monitor) paging.Key { return ownedKey(m.ID, m.Name) }}
+	return owned[*upstream.Monitor]{
+		name: "monitors", isStatus: true, page: (*upstream.Session).Monitors, length: (*upstream.Session).MonitorsLength,
+		key: func(m *upstream.Monitor) paging.Key { return ownedKey(m.ID, m.Name) },
+	}
 }
 
 func ownedKey(id, name string) paging.Key {
@@ -86,37 +96,49 @@ func (o owned[T]) fetch(ctx context.Context, from source, asked *tally, entries 
 		}
 	}
 	strategy[string, []T]{
-		few: fewOwners, cost: func(e *entry[string, []T]) (string, int) { return e.key, 1 },
-		byKey: func(e *entry[string, []T]) {
+		few: fewOwners, fromList: o.fromList,
+		cost: func(e *entry[string, []T]) cost { return cost{subject: e.key, calls: 1} },
+		byKey: func(ctx context.Context, from source, e *entry[string, []T]) {
 			pages, err := o.read(ctx, from, e.key, 1, -1)
 			e.settle(o.itemsOf(e.key, pages), err)
 		},
 		list: wholeList{
-			calls: func() int { return max(o.length(from.Session).Pages-1, fewOwners) },
-			read: func() error {
-				patient, cancel := halfOfTheTime(ctx)
-				defer cancel()
-				pages, err := o.scan(patient, from, asked.add("", 0))
-				if upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Timeout) {
-					return nil // in a large organisation Datadog may fail at the whole list, and still filter it
-				}
-				for _, e := range pending(entries) {
-					if pages != nil {
-						e.settle(o.itemsOf(e.key, pages), nil)
-					}
-				}
+			name: o.name, isStatus: o.isStatus,
+			calls: func(s *upstream.Session) int { return max(o.length(s).Pages-1, fewOwners) },
+			probe: func(ctx context.Context, from source) error {
+				_, err := o.page(from.Session, ctx, "", 0)
 				return err
 			},
+			load: func(ctx context.Context, from source, most int) bool {
+				pages, _ := o.scan(ctx, from, most)
+				return pages != nil
+			},
 		},
-	}.fetch(from, asked, pending(entries))
+	}.fetch(ctx, from, asked, pending(entries))
 }
 
-// halfOfTheTime leaves the other half for a second way.
-func halfOfTheTime(ctx context.Context) (context.Context, context.CancelFunc) {
-	if deadline, ok := ctx.Deadline(); ok {
-		return context.WithTimeout(ctx, time.Until(deadline)/2)
+// fromList leaves the entries open if Datadog fails at the whole list. In a large organisation it may, and still filter it.
+func (o owned[T]) fromList(ctx context.Context, from source, open []*entry[string, []T], keys int) error {
+	lookups := from.Lookups(o.name, o.isStatus)
+	if !from.cacheOnly && lookups.Failing() {
+		return nil
 	}
-	return context.WithCancel(ctx)
+	patient, cancel := halfOfTheTime(ctx)
+	defer cancel()
+	pages, err := o.scan(patient, from, keys)
+	if upstream.IsKind(err, upstream.RateLimited) { // the whole of the time may outlast the limit
+		pages, err = o.scan(ctx, from, keys)
+	}
+	if upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Timeout) && ctx.Err() == nil {
+		lookups.Fail()
+		return nil
+	}
+	if pages != nil {
+		for _, e := range open {
+			e.settle(o.itemsOf(e.key, pages), nil)
+		}
+	}
+	return err
 }
 
 // scan reads the whole list, or returns nil on finding that it has more pages than there are keys.
@@ -140,9 +162,9 @@ func (o owned[T]) scan(ctx context.Context, from source, keys int) ([]*upstream.
 }
 
 // read returns a list's pages, or nil if there are more than most, unless that is -1.
-// It reads those that are known to exist side by side, and any others one by one.
+// It begins with those that are known to exist, side by side.
 func (o owned[T]) read(ctx context.Context, from source, handle string, known, most int) (pages []*upstream.OwnedPage[T], _ error) {
-	for width := known; len(pages) != most; width = 1 {
+	for width := known; len(pages) != most; width = nextWidth(len(pages), most) {
 		wave := make([]Result[*upstream.OwnedPage[T]], width)
 		from.each(width, func(i int) { wave[i].Value, wave[i].Err = o.page(from.Session, ctx, handle, len(pages)+i) })
 		for _, page := range wave {
@@ -158,6 +180,16 @@ func (o owned[T]) read(ctx context.Context, from source, handle string, known, m
 		}
 	}
 	return nil, nil
+}
+
+func nextWidth(read, most int) int {
+	switch {
+	case read < pagesOneByOne:
+		return 1
+	case most < 0:
+		return pagesOneByOne
+	}
+	return min(pagesOneByOne, most-read)
 }
 
 // itemsOf returns what a team owns, by name. Pages can shift while they are read, so an item may be on two.

@@ -2,10 +2,10 @@ package batch
 
 import (
 	"cmp"
+	"context"
 	"sync"
-	"sync/atomic"
+	"time"
 
-	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
 
@@ -15,8 +15,6 @@ type tally struct {
 	mu    sync.Mutex
 	calls map[string]int
 	sum   int
-	// spared sums the calls of the keys that were looked for in a cached list.
-	spared atomic.Int64
 }
 
 // add returns the new sum. Keys with one subject share their calls.
@@ -27,78 +25,105 @@ func (t *tally) add(subject string, calls int) int {
 		t.calls = map[string]int{}
 	}
 	if more := calls - t.calls[subject]; more > 0 {
-		t.calls[subject], t.sum = calls, t.sum+more
+		t.calls[subject] = calls
+		t.sum += more
 	}
 	return t.sum
 }
 
+// cost is what it takes to look one key up by itself.
+type cost struct {
+	// subject is the same for keys that share their calls.
+	subject string
+	// calls is 0 if the list is no help to the key.
+	calls int
+	// likelyMore is the calls that its answer will probably lead to in the same operation.
+	likelyMore int
+}
+
 // strategy fetches a batch key by key, or by reading a whole list, whichever takes fewer calls.
 type strategy[K comparable, V any] struct {
-	// cost returns the calls that an entry takes by itself, or 0 if the list is no help to it.
-	cost  func(*entry[K, V]) (subject string, calls int)
-	byKey func(*entry[K, V])
+	cost  func(*entry[K, V]) cost
+	byKey func(context.Context, source, *entry[K, V])
 	// few is how many calls are made by key without a look at the list's size.
 	few  int
 	list wholeList
+	// ahead, if set, is the form of the list that is read ahead.
+	ahead *wholeList
+	// fromList reads the list, and settles those of the entries that it can.
+	fromList func(ctx context.Context, from source, open []*entry[K, V], lookups int) error
 }
 
-// wholeList is a list whose reading settles the entries that it can.
-type wholeList struct {
-	// calls returns what reading it takes, or -1 until a probe has told.
-	calls       func() int
-	probe, read func() error
-}
-
-// paged is a list whose every page tells its total. A page that is read in two shapes takes two calls.
-func paged(total func() int, callsPerPage int, read func(first, last int) error) wholeList {
-	return wholeList{
-		calls: func() int {
-			if total() < 0 {
-				return -1
-			}
-			return paging.Pages(total()) * callsPerPage
-		},
-		probe: func() error {
-			err := read(0, 0)
-			if total() < 0 && upstream.IsKind(err, upstream.Unavailable) {
-				_ = read(1, 1) // a broken first page costs only its own keys
-			}
-			return err
-		},
-		read: func() error { return read(0, paging.Pages(total())-1) },
-	}
-}
-
-func (s strategy[K, V]) fetch(from source, asked *tally, entries []*entry[K, V]) {
-	byKey := func() {
-		open := pending(entries)
-		from.each(len(open), func(i int) { s.byKey(open[i]) })
-	}
-	defer byKey()       // for whatever the list leaves open
-	if from.cacheOnly { // both ways are free, and the cache may hold either
-		if len(entries) <= s.few {
-			byKey()
-		}
-		if open := pending(entries); len(open) > 0 && s.list.calls() >= 0 {
-			s.readCached(from, asked, open)
-		}
+func (s strategy[K, V]) fetch(ctx context.Context, from source, asked *tally, entries []*entry[K, V]) {
+	if len(entries) == 0 {
 		return
 	}
+	s.ahead = cmp.Or(s.ahead, &s.list)
+	lookups := from.Lookups(s.ahead.name, s.ahead.isStatus)
+	costs := Map(entries, s.cost)
+	if from.cacheOnly {
+		s.fromCache(ctx, from, lookups, entries)
+	} else {
+		s.tryList(ctx, from, asked, lookups, entries, costs)
+		s.eachByKey(ctx, from, entries)
+	}
 
-	var listable []*entry[K, V]
-	sum := 0
-	for _, e := range pending(entries) {
-		if subject, calls := s.cost(e); calls > 0 {
-			listable, sum = append(listable, e), asked.add(subject, calls)
+	answered := false
+	for i, e := range entries {
+		if e.done && e.Err == nil {
+			answered = true
+			lookups.Add(costs[i].subject, costs[i].calls)
 		}
 	}
-	var err error
-	if s.list.calls() < 0 && sum > s.few {
-		err, sum = s.list.probe(), sum+1 // the probe is a part of the list that is paid for
+	// A batch that still needs calls may be about to read the list itself.
+	if answered && len(pending(entries)) == 0 {
+		s.ahead.readAhead(from, lookups, lookups.Calls(), s.few)
 	}
-	if calls := s.list.calls(); calls >= 0 {
-		if err = nil; sum > calls && len(pending(listable)) > 0 {
-			err = s.list.read()
+}
+
+func (s strategy[K, V]) eachByKey(ctx context.Context, from source, entries []*entry[K, V]) {
+	open := pending(entries)
+	from.each(len(open), func(i int) { s.byKey(ctx, from, open[i]) })
+}
+
+// fromCache tries both ways, as both are free. It leaves it to readAhead to keep the list fresh.
+func (s strategy[K, V]) fromCache(ctx context.Context, from source, lookups *upstream.Lookups, entries []*entry[K, V]) {
+	s.eachByKey(ctx, source{from.ByKey(lookups), true}, entries)
+	if open := pending(entries); len(open) > 0 && s.list.calls(from.Session) >= 0 {
+		_ = s.fromList(ctx, source{from.Passive(), true}, open, len(entries)) // it only tells that a page is not cached
+	}
+}
+
+// tryList settles entries from the list if that is worth waiting for.
+func (s strategy[K, V]) tryList(ctx context.Context, from source, asked *tally, lookups *upstream.Lookups, entries []*entry[K, V], costs []cost) {
+	var listable []*entry[K, V]
+	own := 0
+	for i, c := range costs {
+		if c.calls > 0 {
+			listable = append(listable, entries[i])
+			own = asked.add(c.subject, c.calls+c.likelyMore)
+		}
+	}
+
+	var err error
+	if s.list.calls(from.Session) < 0 && own > s.few {
+		err = s.list.probe(ctx, from)
+		own++ // the probe is a part of the list that is paid for
+		s.fromPagesRead(ctx, from, listable)
+	}
+	switch calls := s.list.calls(from.Session); {
+	case calls < 0:
+	case len(pending(listable)) == 0:
+		return
+	case own > calls:
+		err = s.fromList(ctx, from, pending(listable), own)
+		from.NoteListRead(lookups)
+	default:
+		err = nil
+		// A batch that is a fair part of the list's price waits for it, if other operations make up the rest.
+		if own > max(s.few, calls/4) && !from.IsFresh() {
+			waitHalfTheTime(ctx, s.ahead.readAhead(from, lookups, lookups.Calls()+own, s.few))
+			s.fromPagesRead(ctx, from, listable)
 		}
 	}
 	for _, e := range pending(listable) {
@@ -108,23 +133,29 @@ func (s strategy[K, V]) fetch(from source, asked *tally, entries []*entry[K, V])
 	}
 }
 
-// readCached looks for the entries in the cached list, which it keeps fresh only if that is the cheaper strategy.
-func (s strategy[K, V]) readCached(from source, asked *tally, entries []*entry[K, V]) {
-	dearer := func() bool { return asked.spared.Load() <= int64(s.list.calls()) }
-	for i := 0; i < len(entries) && dearer(); i++ {
-		_, calls := s.cost(entries[i])
-		asked.spared.Add(int64(calls))
+// fromPagesRead settles what it can from the pages that have been read by now.
+func (s strategy[K, V]) fromPagesRead(ctx context.Context, from source, entries []*entry[K, V]) {
+	if s.list.calls(from.Session) >= 0 {
+		_ = s.fromList(ctx, source{from.Cached().Passive(), true}, pending(entries), len(entries))
 	}
-	if dearer() { // the list reads through this view, which is the batch's own
-		defer func(view upstream.Session) { *from.Session = view }(*from.Session)
-		*from.Session = *from.Passive()
-	}
-	_ = s.list.read() // it only tells that a page is not cached
 }
 
-// readPages reads the pages first to last side by side. Those that fail are nil.
-func readPages[T any](from source, first, last int, read func(number int) (*upstream.Page[T], error)) ([]*upstream.Page[T], error) {
-	pages, errs := make([]*upstream.Page[T], last-first+1), make([]error, last-first+1)
-	from.each(len(pages), func(i int) { pages[i], errs[i] = read(first + i) })
-	return pages, cmp.Or(errs...)
+// halfOfTheTime leaves the other half for a second way.
+func halfOfTheTime(ctx context.Context) (context.Context, context.CancelFunc) {
+	if deadline, ok := ctx.Deadline(); ok {
+		return context.WithTimeout(ctx, time.Until(deadline)/2)
+	}
+	return context.WithCancel(ctx)
+}
+
+func waitHalfTheTime(ctx context.Context, done <-chan struct{}) {
+	if done == nil {
+		return
+	}
+	ctx, cancel := halfOfTheTime(ctx)
+	defer cancel()
+	select {
+	case <-done:
+	case <-ctx.Done():
+	}
 }

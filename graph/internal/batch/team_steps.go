@@ -66,24 +66,31 @@ func namesOf(e *teamEntry) (id, handle string) {
 	return e.Value.ID, cmp.Or(e.Value.Handle, e.key.handle)
 }
 
-func teamCost(e *teamEntry) (subject string, calls int) {
+func teamCost(e *teamEntry) cost {
 	id, handle := namesOf(e)
 	left := missing(e)
 	if e.key.member != "" {
-		return e.key.member, 1
+		return cost{subject: e.key.member, calls: 1}
 	}
 	if left == upstream.TeamLinks && (e.key.linksWithheld || e.Value != nil && e.Value.LinksWithheld) {
-		return id, 0
+		return cost{subject: id}
 	}
-	calls, _ = countSteps(left, id != "", handle != "")
-	return cmp.Or(id, handle), calls
+	calls, _ := countSteps(left, id != "", handle != "")
+	return cost{subject: cmp.Or(id, handle), calls: calls}
+}
+
+// teamLookup completes teams one by one.
+type teamLookup struct {
+	source
+	// includes are asked for in every search.
+	includes upstream.Parts
 }
 
 // complete takes steps until the entry has what it needs, or its team turns out not to
 // exist. A step that fails or gains nothing is not taken again, and costs only its own parts.
-func (b *teamBatch) complete(ctx context.Context, e *teamEntry) {
+func (l teamLookup) complete(ctx context.Context, e *teamEntry) {
 	if e.key.member != "" {
-		search := teamList(b.Session, upstream.TeamQuery{Keyword: e.key.member, Parts: listShapes(missing(e) | b.includes)[0]})
+		search := teamList(l.Session, upstream.TeamQuery{Keyword: e.key.member, Parts: listShapes(missing(e) | l.includes)[0]})
 		// If it fails or does not have the team, the steps below still may.
 		if team, _ := search.Find(ctx, func(t *upstream.Team) bool { return t.ID == e.key.id }); team != nil {
 			absorbTeam(e, team)
@@ -99,8 +106,8 @@ func (b *teamBatch) complete(ctx context.Context, e *teamEntry) {
 			e.settle(e.Value, cmp.Or(failure, outOfReach(id)))
 			return
 		}
-		switch team, err := b.take(ctx, next, id, handle, brings); {
-		case err != nil && b.cacheOnly:
+		switch team, err := l.take(ctx, next, id, handle, brings); {
+		case err != nil && l.cacheOnly:
 			return
 		case err != nil:
 			failure = err
@@ -121,37 +128,37 @@ func outOfReach(teamID string) error {
 	return fault.New(fault.UpstreamUnavailable, "Datadog's answers about team %s lack this field, or the handle by which it is found", teamID)
 }
 
-func (b *teamBatch) take(ctx context.Context, next step, id, handle string, brings upstream.Parts) (*upstream.Team, error) {
+func (l teamLookup) take(ctx context.Context, next step, id, handle string, brings upstream.Parts) (*upstream.Team, error) {
 	switch next {
 	case byID:
-		return b.Team(ctx, id)
+		return l.Team(ctx, id)
 	case ownLinks:
-		links, err := b.Links(ctx, id)
+		links, err := l.Links(ctx, id)
 		if links == nil {
 			return nil, err
 		}
 		return &upstream.Team{ID: id, Has: upstream.TeamLinks, Links: links}, nil
 	default:
-		return b.search(ctx, id, handle, brings|b.includes)
+		return l.search(ctx, id, handle, brings|l.includes)
 	}
 }
 
-func (b *teamBatch) search(ctx context.Context, id, handle string, parts upstream.Parts) (*upstream.Team, error) {
+func (l teamLookup) search(ctx context.Context, id, handle string, parts upstream.Parts) (*upstream.Team, error) {
 	var nearest *upstream.Team
 	find := func(s *upstream.Session, handle string) (*upstream.Team, error) {
-		return teamList(s, upstream.TeamQuery{Keyword: bareHandle(handle), Parts: parts}).Find(ctx, func(t *upstream.Team) bool {
+		return teamList(s, upstream.TeamQuery{Keyword: bareHandle(handle), Handle: handle, Parts: parts}).Find(ctx, func(t *upstream.Team) bool {
 			nearest = betterMatch(handle, nearest, t)
 			return t.ID == id || id == "" && t.Handle == handle
 		})
 	}
-	switch team, err := find(b.Session, handle); {
+	switch team, err := find(l.Session, handle); {
 	case team != nil || err != nil:
 		return team, err
 	case id == "":
 		return nearest, nil
 	}
 	// The team is known, and not under its handle: it has a new one, or is gone.
-	fresh := b.Fresh()
+	fresh := l.Fresh()
 	team, err := fresh.Team(ctx, id)
 	if team == nil {
 		return nil, err

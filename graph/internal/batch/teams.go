@@ -3,6 +3,7 @@ package batch
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"teamgraph/graph/internal/fault"
@@ -99,39 +100,32 @@ func Deleted(teamID string) error {
 	return fault.New(fault.Conflict, "team %s has been deleted since it was listed; ask again with Cache-Control: no-cache", teamID)
 }
 
-// teamBatch is one batch of team keys, fetched from one source.
-type teamBatch struct {
-	source
-	includes upstream.Parts
-	entries  []*teamEntry
-	// An entry is under one of these only.
-	byID, byHandle map[string][]*teamEntry
-}
-
 func (l *Loaders) fetchTeams(ctx context.Context, from source, asked *tally, entries []*teamEntry) {
-	b := &teamBatch{from, l.includes, entries, map[string][]*teamEntry{}, map[string][]*teamEntry{}}
+	parts := l.includes
 	for _, e := range entries {
-		switch key := e.key; {
-		case key.id != "":
-			b.byID[key.id] = append(b.byID[key.id], e)
-		case key.handle != "":
-			b.byHandle[key.handle] = append(b.byHandle[key.handle], e)
-		default:
+		if e.key.id == "" && e.key.handle == "" {
 			e.settle(nil, nil)
+		} else {
+			parts |= missing(e)
 		}
 	}
-	for _, page := range l.listedTeams.all() {
-		b.absorb(page)
+	list, withLinks := teamsIn(listShapes(parts)), teamsIn(listShapes(parts|upstream.TeamLinks))
+	// The list with links serves lookups without them too, so while anyone wants links, all add up to that one.
+	ahead := list
+	if from.Lookups(withLinks.name, false).Calls() > 0 {
+		ahead = withLinks
 	}
-	parts := b.includes
-	for _, e := range pending(entries) {
-		parts |= missing(e)
-	}
-	shapes := listShapes(parts)
 	strategy[teamKey, *upstream.Team]{
-		few: 3, cost: teamCost, byKey: func(e *teamEntry) { b.complete(ctx, e) },
-		list: paged(func() int { return from.Totals().Teams }, len(shapes), func(first, last int) error { return b.read(ctx, shapes, first, last) }),
-	}.fetch(from, asked, pending(entries))
+		few: 3, cost: teamCost, list: list, ahead: &ahead,
+		byKey: func(ctx context.Context, from source, e *teamEntry) { teamLookup{from, l.includes}.complete(ctx, e) },
+		fromList: func(ctx context.Context, from source, open []*teamEntry, lookups int) error {
+			err := teamsFromList(ctx, from, listShapes(parts), open, lookups)
+			if open = pending(open); from.cacheOnly && len(open) > 0 && parts&upstream.TeamIncludes == 0 {
+				return teamsFromList(ctx, from, listShapes(upstream.TeamLinks|parts), open, lookups)
+			}
+			return err
+		},
+	}.fetch(ctx, from, asked, pending(entries))
 }
 
 func missing(e *teamEntry) upstream.Parts {
@@ -147,36 +141,58 @@ func absorbTeam(e *teamEntry, t *upstream.Team) {
 	}
 }
 
-// absorb takes a handle only as it is spelt: a better match for any other may be on another page.
-func (b *teamBatch) absorb(teams []*upstream.Team) {
-	for _, t := range teams {
-		for _, e := range append(slices.Clip(b.byID[t.ID]), b.byHandle[t.Handle]...) {
-			if !e.done {
-				absorbTeam(e, t)
+// teamsIn is the list of all teams, read in each of the shapes.
+func teamsIn(shapes []upstream.Parts) wholeList {
+	name := fmt.Sprint("teams", Map(shapes, upstream.ListShape))
+	total := func(t upstream.Totals) int { return t.Teams }
+	return paged(name, total, len(shapes), func(ctx context.Context, from source, first, last int) error {
+		_, err := readTeams(ctx, from, shapes, first, last)
+		return err
+	})
+}
+
+// readTeams reads pages of all teams, in each shape.
+func readTeams(ctx context.Context, from source, shapes []upstream.Parts, first, last int) ([][]*teamPage, error) {
+	lists, errs := make([][]*teamPage, len(shapes)), make([]error, len(shapes))
+	from.each(len(shapes), func(i int) {
+		lists[i], errs[i] = readPages(from, first, last, func(n int) (*teamPage, error) {
+			return from.Teams(ctx, upstream.TeamQuery{Parts: shapes[i]}, n)
+		})
+	})
+	return lists, cmp.Or(errs...)
+}
+
+func teamsFromList(ctx context.Context, from source, shapes []upstream.Parts, open []*teamEntry, lookups int) error {
+	// A handle is taken only as it is spelt: a better match for any other may be on another page.
+	byID, byHandle := map[string][]*teamEntry{}, map[string][]*teamEntry{}
+	for _, e := range open {
+		if e.key.id != "" {
+			byID[e.key.id] = append(byID[e.key.id], e)
+		} else {
+			byHandle[e.key.handle] = append(byHandle[e.key.handle], e)
+		}
+	}
+	lists, err := readTeams(ctx, from, shapes, 0, lastPage(from.Totals().Teams))
+	for _, page := range slices.Concat(lists...) {
+		if page == nil {
+			continue
+		}
+		for _, t := range page.Items {
+			for _, e := range slices.Concat(byID[t.ID], byHandle[t.Handle]) {
+				if !e.done {
+					absorbTeam(e, t)
+				}
 			}
 		}
 	}
-}
-
-// read reads pages of all teams, in each shape.
-func (b *teamBatch) read(ctx context.Context, shapes []upstream.Parts, first, last int) error {
-	lists, errs := make([][]*teamPage, len(shapes)), make([]error, len(shapes))
-	b.each(len(shapes), func(i int) {
-		lists[i], errs[i] = readPages(b.source, first, last, func(n int) (*teamPage, error) { return b.Teams(ctx, upstream.TeamQuery{Parts: shapes[i]}, n) })
-	})
-	for _, page := range slices.Concat(lists...) {
-		if page != nil {
-			b.absorb(page.Items)
-		}
+	if open = pending(open); len(open) > 0 {
+		conclude(open, lists[0], lookups)
 	}
-	if open := pending(b.entries); len(open) > 0 {
-		conclude(open, lists[0])
-	}
-	return cmp.Or(errs...)
+	return err
 }
 
 // conclude settles the lookups that only the whole list can: a handle in another spelling, and a team that does not exist.
-func conclude(open []*teamEntry, pages []*teamPage) {
+func conclude(open []*teamEntry, pages []*teamPage, lookups int) {
 	all, atOnce := wholeOf(pages, TeamID)
 	byHandle := map[string][]*upstream.Team{}
 	for _, t := range all {
@@ -187,7 +203,7 @@ func conclude(open []*teamEntry, pages []*teamPage) {
 		for _, t := range byHandle[bareHandle(e.key.handle)] {
 			best = betterMatch(e.key.handle, best, t)
 		}
-		if !e.key.known && (best != nil || atOnce) {
+		if !e.key.known && (best != nil || provesAbsence(atOnce, lookups, len(pages))) {
 			e.settle(best, nil)
 		}
 	}

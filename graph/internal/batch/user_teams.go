@@ -76,51 +76,90 @@ func (l *Loaders) sortTeamLists(ctx context.Context, from source, entries []*tea
 	}
 }
 
+// membershipBytes is about what one member of a cached roster takes.
+const membershipBytes = 700
+
 // fetchMemberships makes a call for each user, or reads the members of every team and turns them around.
 func (l *Loaders) fetchMemberships(ctx context.Context, from source, asked *tally, entries []*membershipsEntry) {
 	const few = 8
-	teams := l.listTeams(from.Session, upstream.TeamQuery{})
+	allTeams := func(from source) *paging.List[*upstream.Team] { return l.listTeams(from.Session, upstream.TeamQuery{}) }
 	strategy[string, []*upstream.Membership]{
-		few: few, cost: func(e *membershipsEntry) (string, int) { return e.key, 1 },
-		byKey: func(e *membershipsEntry) { e.settle(from.UserMemberships(ctx, e.key)) },
+		few:  few,
+		cost: func(e *membershipsEntry) cost { return cost{subject: e.key, calls: 1} },
+		byKey: func(ctx context.Context, from source, e *membershipsEntry) {
+			e.settle(from.UserMemberships(ctx, e.key))
+		},
+		fromList: func(ctx context.Context, from source, open []*membershipsEntry, _ int) error {
+			return turnAround(ctx, from, allTeams(from), open)
+		},
 		list: wholeList{
-			calls: func() int {
-				// A few users are not worth a look at every team in the cache, and their own answers are newer.
-				if total := from.Totals().Teams; total >= 0 && (!from.cacheOnly || len(entries) > few) {
+			name: "rosters",
+			calls: func(s *upstream.Session) int {
+				if total := s.Totals().Teams; total >= 0 {
 					return paging.Pages(total) + total
 				}
 				return -1
 			},
-			probe: func() error {
-				_, _ = teams.Window(ctx, paging.Args{}) // if it fails, the users' own calls may still work
+			probe: func(ctx context.Context, from source) error {
+				_, _ = allTeams(from).Window(ctx, paging.Args{}) // if it fails, the users' own calls may still work
 				return nil
 			},
-			read: func() error { return turnAround(ctx, from, teams, pending(entries)) },
+			load: func(ctx context.Context, from source, _ int) bool {
+				_, _, err := readRosters(ctx, from, allTeams(from))
+				return err == nil
+			},
+			bytes: func(ctx context.Context, from source) (bytes int) {
+				teams, _ := allTeams(from).All(ctx) // load meets the same error
+				for _, t := range teams {
+					bytes += int(ValueOf(t.UserCount)) * membershipBytes
+				}
+				return bytes
+			},
 		},
-	}.fetch(from, asked, entries)
+	}.fetch(ctx, from, asked, entries)
+}
+
+// readRosters returns all teams, and the members of each.
+func readRosters(ctx context.Context, from source, list *paging.List[*upstream.Team]) ([]*upstream.Team, [][]*upstream.Membership, error) {
+	teams, err := list.All(ctx)
+	rosters, errs := make([][]*upstream.Membership, len(teams)), make([]error, len(teams))
+	missed := false
+	from.each(len(teams), func(i int) {
+		if missed {
+			return
+		}
+		rosters[i], errs[i] = roster(from.Session, ctx, rosterOf(from.Session, teams[i]))
+		if from.cacheOnly && errs[i] != nil { // the cache is read in order, and the rest would be in vain
+			missed = true
+		}
+	})
+	return teams, rosters, cmp.Or(err, cmp.Or(errs...))
 }
 
 func turnAround(ctx context.Context, from source, list *paging.List[*upstream.Team], entries []*membershipsEntry) error {
-	teams, err := list.All(ctx)
-	rosters, errs := make([][]*upstream.Membership, len(teams)), make([]error, len(teams))
-	from.each(len(teams), func(i int) { rosters[i], errs[i] = roster(from.Session, ctx, rosterOf(from.Session, teams[i])) })
+	teams, rosters, err := readRosters(ctx, from, list)
 	// Without one team's members, nobody's teams are known. If only that team is broken, the users' own calls still work.
-	if err = cmp.Or(err, cmp.Or(errs...)); err != nil {
-		if teams != nil && (upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Forbidden)) {
-			return nil
-		}
+	if teams != nil && (upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Forbidden)) {
+		return nil
+	}
+	if err != nil {
 		return err
 	}
-	byUser := map[string][]*upstream.Membership{}
+	byUser := make(map[string][]*upstream.Membership, len(entries))
+	for _, e := range entries {
+		byUser[e.key] = []*upstream.Membership{}
+	}
 	for i, members := range rosters {
 		for _, m := range members {
-			turned := *m
-			turned.User, turned.Team = nil, teams[i]
-			byUser[m.UserID] = append(byUser[m.UserID], &turned)
+			if found, wanted := byUser[m.UserID]; wanted {
+				turned := *m
+				turned.User, turned.Team = nil, teams[i]
+				byUser[m.UserID] = append(found, &turned)
+			}
 		}
 	}
 	for _, e := range entries {
-		e.settle(append([]*upstream.Membership{}, byUser[e.key]...), nil)
+		e.settle(byUser[e.key], nil)
 	}
 	return nil
 }

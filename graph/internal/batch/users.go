@@ -46,7 +46,7 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 			keys[i].email = strings.ToLower(keys[i].email)
 		}
 	}
-	results := l.users.by(l, l.fetchUsers).load(ctx, keys)
+	results := l.users.by(l, fetchUsers).load(ctx, keys)
 	for i := range results {
 		results[i].Err = cmp.Or(errs[i], results[i].Err)
 	}
@@ -55,7 +55,7 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 
 // CompleteUsers replaces the users that lack some of the parts. One that Datadog knows no more of stays as it is.
 func (l *Loaders) CompleteUsers(ctx context.Context, parts upstream.Parts, users []*upstream.User) []Result[*upstream.User] {
-	results := Map(loadFor(ctx, l.users.by(l, l.fetchUsers), users, func(u *upstream.User) (userKey, bool) {
+	results := Map(loadFor(ctx, l.users.by(l, fetchUsers), users, func(u *upstream.User) (userKey, bool) {
 		return userKey{id: u.ID}, parts&^u.Has != 0
 	}), likeliest)
 	for i := range results {
@@ -64,72 +64,87 @@ func (l *Loaders) CompleteUsers(ctx context.Context, parts upstream.Parts, users
 	return results
 }
 
-func (l *Loaders) fetchUsers(ctx context.Context, from source, asked *tally, entries []*userEntry) {
-	byID := make(map[string]*userEntry, len(entries))
+func fetchUsers(ctx context.Context, from source, asked *tally, entries []*userEntry) {
 	for _, e := range entries {
-		if byID[e.key.id] = e; e.key == (userKey{}) {
+		if e.key == (userKey{}) {
 			e.settle(nil, nil)
 		}
 	}
-	absorb := func(users []*upstream.User) {
-		for _, u := range users {
-			if e := byID[u.ID]; e != nil && !e.done {
-				e.settle(accounts{u}, nil)
-			}
-		}
-	}
-	for _, page := range l.listedUsers.all() {
-		absorb(page)
-	}
-	// A user on no page may still exist, so the list leaves those to be asked for by id.
-	read := func(first, last int) error {
-		pages, err := readPages(from, first, last, func(n int) (*userPage, error) { return from.Users(ctx, upstream.UserQuery{}, n) })
-		for _, page := range pages {
-			if page != nil {
-				absorb(page.Items)
-			}
-		}
-		if open := pending(entries); len(open) > 0 {
-			concludeEmails(open, pages)
-		}
-		return err
-	}
 	strategy[userKey, accounts]{
-		few: 2, cost: func(e *userEntry) (string, int) { return e.key.id + e.key.email, 1 },
-		byKey: func(e *userEntry) {
-			if e.key.id == "" {
-				e.settle(l.searchUser(ctx, from.Session, e.key.email))
-				return
-			}
-			user, err := from.User(ctx, e.key.id)
-			if user == nil {
-				e.settle(nil, err)
-				return
-			}
-			e.settle(accounts{user}, nil)
-		},
-		list: paged(func() int { return from.Totals().Users }, 1, read),
-	}.fetch(from, asked, pending(entries))
+		few: 2, byKey: lookUpUser, fromList: usersFromList,
+		cost: func(e *userEntry) cost { return cost{subject: e.key.id + e.key.email, calls: 1} },
+		list: paged("users", func(t upstream.Totals) int { return t.Users }, 1, func(ctx context.Context, from source, first, last int) error {
+			_, err := readUsers(ctx, from, first, last)
+			return err
+		}),
+	}.fetch(ctx, from, asked, pending(entries))
 }
 
-// concludeEmails settles lookups by email, which takes the whole list: a better account may be on any page.
-func concludeEmails(open []*userEntry, pages []*userPage) {
+func lookUpUser(ctx context.Context, from source, e *userEntry) {
+	if e.key.id == "" {
+		e.settle(searchUser(ctx, from.Session, e.key.email))
+		return
+	}
+	user, err := from.User(ctx, e.key.id)
+	if user == nil {
+		e.settle(nil, err)
+		return
+	}
+	e.settle(accounts{user}, nil)
+}
+
+func readUsers(ctx context.Context, from source, first, last int) ([]*userPage, error) {
+	return readPages(from, first, last, func(n int) (*userPage, error) { return from.Users(ctx, upstream.UserQuery{}, n) })
+}
+
+// usersFromList leaves an id that is on no page to be asked for, as its user may still exist.
+func usersFromList(ctx context.Context, from source, open []*userEntry, lookups int) error {
+	byID, byEmail := map[string]*userEntry{}, map[string]*userEntry{}
+	for _, e := range open {
+		if e.key.id != "" {
+			byID[e.key.id] = e
+		} else {
+			byEmail[e.key.email] = e
+		}
+	}
+	pages, err := readUsers(ctx, from, 0, lastPage(from.Totals().Users))
+	for _, page := range pages {
+		if page == nil {
+			continue
+		}
+		for _, u := range page.Items {
+			if e := byID[u.ID]; e != nil {
+				e.settle(accounts{u}, nil)
+			}
+			if len(byEmail) > 0 && byEmail[EmailOf(u)] != nil && ClaimOf(u) == PersonWithHandle {
+				byEmail[EmailOf(u)].settle(accounts{u}, nil)
+			}
+		}
+	}
+	if open = pending(slices.Collect(maps.Values(byEmail))); len(open) > 0 {
+		concludeEmails(open, pages, lookups)
+	}
+	return err
+}
+
+// concludeEmails settles the other lookups by email, which takes the whole list: a better account may be on any page.
+func concludeEmails(open []*userEntry, pages []*userPage, lookups int) {
 	all, atOnce := wholeOf(pages, UserID)
 	byEmail := map[string]accounts{}
 	for _, u := range all {
 		byEmail[EmailOf(u)] = append(byEmail[EmailOf(u)], u)
 	}
 	for _, e := range open {
-		if found := byEmail[e.key.email]; e.key.email != "" && (found != nil || atOnce) {
+		if found := byEmail[e.key.email]; found != nil || provesAbsence(atOnce, lookups, len(pages)) {
 			slices.SortFunc(found, ByClaim)
 			e.settle(found, nil)
 		}
 	}
 }
 
-func (l *Loaders) searchUser(ctx context.Context, s *upstream.Session, email string) (accounts, error) {
+func searchUser(ctx context.Context, s *upstream.Session, email string) (accounts, error) {
 	found := map[string]*upstream.User{} // by id, as a page may be read twice
-	_, err := l.userList(s, upstream.UserQuery{Filter: email}).Find(ctx, func(u *upstream.User) bool {
+	_, err := userList(s, upstream.UserQuery{Filter: email}).Find(ctx, func(u *upstream.User) bool {
 		if EmailOf(u) != email {
 			return false
 		}

@@ -8,6 +8,8 @@ import (
 // Operation is what a Queue knows about the query or mutation that wants a call.
 type Operation struct {
 	Caller string
+	// Request, unless 0, is the same for each try of one request.
+	Request uint64
 	// Background marks refreshes, which nobody waits for. They go last, and on spare budget only.
 	Background bool
 

@@ -47,9 +47,10 @@ type bucket struct {
 	spent            int
 	period           time.Duration
 	resetAt, probeAt time.Time
-	// refused names the callers that the bucket has failed. They are expected back before shortUntil.
-	refused    map[string]bool
-	shortUntil time.Time
+	// These are the callers and the requests that the bucket has failed. They are expected back before shortUntil.
+	refusedCallers  map[string]bool
+	refusedRequests map[uint64]bool
+	shortUntil      time.Time
 }
 
 // spending is one call's part in a Budget.

@@ -5,6 +5,9 @@ import "time"
 // ShortestCall is the least time in which a call is worth beginning.
 const ShortestCall = 50 * time.Millisecond
 
+// maxRefused bounds the requests that a bucket remembers.
+const maxRefused = 10_000
+
 // ask is all that the budget's answer to a call depends on. Calls with the same ask wait in one line.
 type ask struct {
 	route *route
@@ -69,12 +72,12 @@ func (a ask) floors(reserve int, now time.Time) (floor, forgo int) {
 	case a.op.Background && short:
 		return floor, b.limit
 	case a.op.Background:
-		return floor, reserved + usable/2
+		return floor, reserved + usable/2 + need - 1 // half of a list is not worth its calls
 	case !a.expired || b.limit == 0:
 		return floor, -1
-	case a.op.stale:
+	case a.op.stale, short && b.refusedRequests[a.op.Request]:
 		return floor, b.limit
-	case short && b.refused[a.op.Caller] && need > 1:
+	case short && b.refusedCallers[a.op.Caller] && need > 1:
 		// This may be a second try, whose deeper levels are missing, and cannot be counted yet.
 		if need > tenth {
 			return floor, b.limit
@@ -116,9 +119,11 @@ func (a ask) refuse(now time.Time) {
 		a.op.stale = true
 	default:
 		a.op.refused = true
-		if !now.Before(b.shortUntil) {
-			b.refused = map[string]bool{}
+		if !now.Before(b.shortUntil) || len(b.refusedRequests) >= maxRefused {
+			b.refusedCallers, b.refusedRequests = map[string]bool{}, map[uint64]bool{}
 		}
-		b.refused[a.op.Caller], b.shortUntil = true, b.resetAt.Add(max(b.period, time.Second))
+		b.refusedCallers[a.op.Caller] = true
+		b.refusedRequests[a.op.Request] = a.op.Request != 0
+		b.shortUntil = b.resetAt.Add(max(b.period, time.Second))
 	}
 }

@@ -16,32 +16,35 @@ const (
 	longestPoll = 50 * time.Millisecond
 )
 
-// ARGV: the age at which an answer expires, the age from which a call is of no use
-// to the reader, the lease's life, and its holder, who may ask again after a lost reply.
-// It returns {leased, now, age, status, body}; age is -1 without an answer.
+// KEYS: the answer and its lease. ARGV: the age at which an answer expires, the age from which a call is of no use
+// to the reader, the lease's life, its holder, who may ask again after a lost reply, and how much of the log
+// of writes a stored answer and a call under way must know. It returns {leased, now, age, status, body,
+// how much the answer knows}; age is -1 without an answer.
 const luaLookup = luaNow + `
-local held, useless = redis.call('HMGET', KEYS[1], 'at', 'status', 'body'), tonumber(ARGV[2])
+local ttl, useless, leaseLife = tonumber(ARGV[1]), tonumber(ARGV[2]), tonumber(ARGV[3])
+local held = redis.call('HMGET', KEYS[1], 'at', 'status', 'body', 'knows')
 local age = held[1] and math.max(now - held[1], 0) or -1
-if age < 0 or age >= useless then age, held = -1, {0, 0, ''} end
-if age >= 0 and age < tonumber(ARGV[1]) then return {0, now, age, tonumber(held[2]), held[3]} end
-local holder, since = string.match(redis.call('GET', KEYS[2]) or '', '(%w+) (%d+)')
-if holder and holder ~= ARGV[4] and now - since < math.min(useless, ARGV[3]) then return {0, now, -1, 0, ''} end
-redis.call('SET', KEYS[2], ARGV[4] .. ' ' .. now, 'PX', ARGV[3])
-return {1, now, age, tonumber(held[2]), held[3]}`
+if age < 0 or age >= useless or tonumber(held[4]) < tonumber(ARGV[5]) then age, held = -1, {0, 0, '', 0} end
+local leased = 0
+if age < 0 or age >= ttl then
+  local holder, since, knows = string.match(redis.call('GET', KEYS[2]) or '', '(%w+) (%d+) (%d+)')
+  if holder and holder ~= ARGV[4] and now - since < math.min(useless, leaseLife) and tonumber(knows) >= tonumber(ARGV[6]) then
+    return {0, now, -1}
+  end
+  leased = 1
+  redis.call('SET', KEYS[2], ARGV[4] .. ' ' .. now .. ' ' .. ARGV[6], 'PX', leaseLife)
+end
+return {leased, now, age, tonumber(held[2]), held[3], tonumber(held[4])}`
 
-// KEYS: the account's epoch and index, and the answer. ARGV: the answer's time,
-// status, body and life, and its epoch and the life that this has now earned.
-const luaStore = luaNow + `
-if redis.call('GET', KEYS[1]) ~= ARGV[5] then return 0 end
-if tonumber(ARGV[1]) < tonumber(redis.call('HGET', KEYS[3], 'at') or 0) then return 0 end
-redis.call('HSET', KEYS[3], 'at', ARGV[1], 'status', ARGV[2], 'body', ARGV[3])
-redis.call('PEXPIRE', KEYS[3], ARGV[4])
-redis.call('ZREMRANGEBYSCORE', KEYS[2], 0, now)
-redis.call('ZADD', KEYS[2], now + ARGV[4], KEYS[3])
+// KEYS: the account's epoch and log, and the answer. ARGV: the answer's time, status,
+// body, place in the log and life, and the life that the log has now earned.
+const luaStore = `
+local held, knows = redis.call('HMGET', KEYS[3], 'at', 'knows'), tonumber(ARGV[4])
+if held[1] and (knows < tonumber(held[2]) or knows == tonumber(held[2]) and tonumber(ARGV[1]) < tonumber(held[1])) then return 0 end
+redis.call('HSET', KEYS[3], 'at', ARGV[1], 'status', ARGV[2], 'body', ARGV[3], 'knows', ARGV[4])
+redis.call('PEXPIRE', KEYS[3], ARGV[5])
 redis.call('PEXPIRE', KEYS[2], ARGV[6])
 return redis.call('PEXPIRE', KEYS[1], ARGV[6])`
-
-const luaDrop = `return redis.call('DEL', KEYS[1])`
 
 const luaRelease = `return string.match(redis.call('GET', KEYS[1]) or '', '%w+') == ARGV[1] and redis.call('DEL', KEYS[1]) or 0`
 
@@ -52,12 +55,18 @@ type Answer struct {
 	// ReadAt is when its call began, by this replica's clock. On the way through
 	// Redis it may become earlier, but never later, however long a command takes.
 	ReadAt time.Time
+	// Place is how much of the log of writes its call knew. Store takes it from the Slot.
+	Place Place
 }
 
-// Slot is one read's use of the place of an answer: Lookup, perhaps Store or Drop, and Release.
+// Slot is one read's use of the key of an answer: Lookup, perhaps Store or Drop, and Release.
 type Slot struct {
-	link               *Link
-	account, epoch     string
+	link    *Link
+	account string
+	ttl     time.Duration
+	// place is the reader's in the log of writes. A stored answer must know the log up to oldest.
+	place              Place
+	oldest             int64
 	key, lease, holder string
 	leased             bool
 	// The server's clock, in milliseconds, had passed serverTime at localTime.
@@ -65,13 +74,15 @@ type Slot struct {
 	localTime  time.Time
 }
 
-// Slot names the place of one answer. With the epoch in it, nobody who has
-// heard of a write finds an answer from before it.
-func (l *Link) Slot(account, epoch, target string) *Slot {
+// Slot names where one answer is kept. The name of the log is in its key, as its place means nothing in another.
+func (l *Link) Slot(account, target string, place Place, ttl time.Duration) *Slot {
 	hash := sha256.Sum256([]byte(target))
-	key := l.key(account, epoch+":"+hex.EncodeToString(hash[:16]))
-	return &Slot{link: l, account: account, epoch: epoch, key: key, lease: key + ":lease", holder: rand.Text()}
+	key := l.key(version2, account, place.Log+":"+hex.EncodeToString(hash[:16]))
+	return &Slot{link: l, account: account, place: place, ttl: ttl, key: key, lease: key + ":lease", holder: rand.Text()}
 }
+
+// RefuseOlder has Lookup pass over an answer that knew of fewer writes than the reader.
+func (s *Slot) RefuseOlder() { s.oldest = s.place.Number }
 
 // Lookup returns the answer held, fresh or expired, if its call began at or after
 // since, or nil. If there is no fresh one, it waits while another replica gets
@@ -100,24 +111,28 @@ func (s *Slot) Lookup(ctx context.Context, since time.Time) *Answer {
 func (s *Slot) look(ctx context.Context, since time.Time) (held *Answer, wait bool) {
 	l := s.link
 	asked := time.Now()
-	reply, ok := l.try(ctx, luaLookup, []string{s.key, s.lease}, l.ttl.Milliseconds(), asked.Sub(since).Milliseconds(), leaseLife.Milliseconds(), s.holder)
+	reply, ok := l.try(ctx, luaLookup, []string{s.key, s.lease},
+		s.ttl.Milliseconds(), asked.Sub(since).Milliseconds(), leaseLife.Milliseconds(), s.holder, s.oldest, s.place.Number)
 	if !ok {
 		return nil, false
 	}
-	s.leased, s.serverTime, s.localTime = reply.Number(0) == 1, reply.Number(1), time.Now()
+	leased := reply.Number(0) == 1
+	s.leased = s.leased || leased
+	s.serverTime, s.localTime = reply.Number(1), time.Now()
 	age, status, packed := reply.Number(2), reply.Number(3), reply.Text(4)
 	if age < 0 {
-		return nil, !s.leased
+		return nil, !leased
 	}
 	body, err := s2.Decode(nil, []byte(packed))
 	if err != nil {
 		return nil, false // calling Datadog replaces the damaged value
 	}
 	// The server rounds its clock down, so the age may be up to a millisecond more.
-	return &Answer{Status: int(status), Body: body, ReadAt: asked.Add(-time.Duration(age+1) * time.Millisecond)}, false
+	readAt := asked.Add(-time.Duration(age+1) * time.Millisecond)
+	return &Answer{Status: int(status), Body: body, ReadAt: readAt, Place: Place{s.place.Log, reply.Number(5)}}, false
 }
 
-// Store offers an answer to the other replicas, unless its epoch has ended or no Lookup has told the server's time.
+// Store offers an answer to the other replicas, unless no Lookup has told the server's time.
 func (s *Slot) Store(ctx context.Context, a Answer) {
 	l := s.link
 	l.answered.Set(s.account, struct{}{})
@@ -125,9 +140,9 @@ func (s *Slot) Store(ctx context.Context, a Answer) {
 		return
 	}
 	at := s.serverTime + a.ReadAt.Sub(s.localTime).Milliseconds()
-	life := max((l.ttl + l.stale - time.Since(a.ReadAt)).Milliseconds(), 1)
-	keys := append(l.accountKeys(s.account), s.key)
-	if _, ok := l.try(ctx, luaStore, keys, at, a.Status, s2.Encode(nil, a.Body), life, s.epoch, l.epochLife().Milliseconds()); ok {
+	life := max((s.ttl + l.stale - time.Since(a.ReadAt)).Milliseconds(), 1)
+	keys := append(l.logKeys(s.account), s.key)
+	if _, ok := l.try(ctx, luaStore, keys, at, a.Status, s2.Encode(nil, a.Body), s.place.Number, life, l.logLife().Milliseconds()); ok {
 		l.full.Worked(time.Now(), storing)
 	}
 }
@@ -135,7 +150,7 @@ func (s *Slot) Store(ctx context.Context, a Answer) {
 // Drop removes an answer that Datadog refuses to give.
 func (s *Slot) Drop(ctx context.Context) {
 	l := s.link
-	l.try(ctx, luaDrop, []string{s.key})
+	l.try(ctx, luaDelete, []string{s.key})
 	l.Refused(ctx, s.account)
 }
 

@@ -61,7 +61,9 @@ type Share struct {
 	verdict string
 }
 
-func (l *Link) budgetKey(account string) []string { return []string{l.key(account, "budgets")} }
+func (l *Link) budgetKey(account string) []string {
+	return []string{l.key(version1, account, "budgets")}
+}
 
 // Take spends one call of the route's shared budget, if floor calls are left after it.
 // With a negative floor it first tells the budget, for the replica to choose one. It creates no key.

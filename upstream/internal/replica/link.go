@@ -1,5 +1,5 @@
 // Package replica lets gateways cooperate through Redis or Valkey: they share
-// answers, invalidation and the rate budget.
+// answers, a log of writes and the rate budget.
 //
 // No method fails. While the server is away each does what a gateway on its own
 // would, and the Link tries to rejoin in the background.
@@ -22,9 +22,9 @@ import (
 )
 
 const (
-	// keyVersion changes when an older replica could misread a key or a value.
-	keyVersion  = "teamgraph:v1:"
-	rejoinEvery = 250 * time.Millisecond
+	// A key gets a new version when an older replica could misread its value.
+	version1, version2 = "teamgraph:v1:", "teamgraph:v2:"
+	rejoinEvery        = 250 * time.Millisecond
 	// maxAnswered bounds memory. An account that is forgotten is on trial again.
 	maxAnswered = 10_000
 	// storing is what a full server refuses.
@@ -37,7 +37,7 @@ const luaNow = `local t = redis.call('TIME') local now = t[1] * 1000 + math.floo
 // Link is one gateway's connection to the others.
 type Link struct {
 	redis      redisclient.Client
-	prefix     string
+	site       string
 	ttl, stale time.Duration
 	log        *slog.Logger
 
@@ -58,7 +58,7 @@ type Link struct {
 type Options struct {
 	// URL names the server. Only replicas with the same Upstream, which is Datadog's address, share anything.
 	URL, Upstream string
-	// TTL is how long an answer is fresh, and Stale how long it is kept after that.
+	// TTL is the longest that an answer is fresh, and Stale how long it is kept after that.
 	TTL, Stale time.Duration
 	Dialer     network.Dialer
 	Logger     *slog.Logger
@@ -74,7 +74,7 @@ func Connect(opts Options) (*Link, error) {
 	site := sha256.Sum256([]byte(opts.Upstream))
 	ctx, stop := context.WithCancel(context.Background())
 	l := &Link{
-		redis: redis, prefix: keyVersion + hex.EncodeToString(site[:4]) + ":",
+		redis: redis, site: hex.EncodeToString(site[:4]),
 		ttl: opts.TTL, stale: opts.Stale, log: log,
 		answered: cache.New(cache.Options[string, struct{}]{Capacity: maxAnswered}),
 		full: outage.Log{
@@ -124,7 +124,7 @@ func (l *Link) join(ctx context.Context, level slog.Level) error {
 	ctx, cancel := context.WithTimeout(ctx, redisclient.Timeout)
 	defer cancel()
 	// A script that writes, since a server that is read-only, or refuses scripts, still answers PING.
-	if err := l.endEpoch(ctx, "nobody"); err != nil {
+	if err := l.endLog(ctx, "nobody"); err != nil {
 		return err
 	}
 	allowed, err := l.redis.ReadRunID(ctx)
@@ -137,7 +137,7 @@ func (l *Link) join(ctx context.Context, level slog.Level) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	for account := range l.unpublished {
-		if err := l.endEpoch(ctx, account); err != nil {
+		if err := l.endLog(ctx, account); err != nil {
 			return err
 		}
 		delete(l.unpublished, account)
@@ -187,4 +187,6 @@ func (l *Link) must(ctx context.Context, command func(context.Context) error) bo
 	return err == nil
 }
 
-func (l *Link) key(account, rest string) string { return l.prefix + account + ":" + rest }
+func (l *Link) key(version, account, rest string) string {
+	return version + l.site + ":" + account + ":" + rest
+}

@@ -1,69 +1,98 @@
 package session
 
 import (
+	"context"
 	"net/http"
 	"sync"
 	"time"
 
+	"teamgraph/upstream/internal/replica"
 	"teamgraph/upstream/internal/transport"
 )
 
 // MaxAccounts bounds the credentials of which anything is remembered.
 const MaxAccounts = 10_000
 
-// account is what a Client knows about one credential. Losing it is safe: its
-// successor has a new generation, which no cache entry matches.
+// account is what a Client knows about one credential.
 type account struct {
+	// serial is in the keys of its answers, so that they are lost when the account and its log are.
+	serial uint64
 	limits transport.Limits
 	clock  *clock
 
-	mu         sync.Mutex
-	generation *generation
-	version    Version
+	mu      sync.Mutex
+	log     writeLog
+	version Version
 	// denied is when Datadog last refused a read, by the permission it needed.
 	denied map[string]time.Time
 	// revoked is when it last refused the credential as a whole.
 	revoked time.Time
 }
 
-// generation is compared by its address, and never changes.
-type generation struct {
-	// The generation reflects every write that was done when it began.
-	began time.Time
-	// epoch is its name in Redis, or "" if it has none.
-	epoch string
-	// private marks the generation of one session, whose answers are neither cached nor shared.
-	private bool
-}
-
 // Version names the state of the cache for one credential. What was derived
 // from answers under one Version holds, until they expire, while it stays equal.
 type Version struct{ changed time.Time }
 
+// knowledge is what an operation knows of the writes before it.
+type knowledge struct {
+	position position
+	// shared is its place in the log in Redis, or zero if it must do without the other replicas.
+	shared  replica.Place
+	version Version
+}
+
 func (c *Client) account(id string) *account {
 	return c.accounts.GetOrCreate(id, func() *account {
-		now := c.clock.now()
-		return &account{clock: c.clock, generation: &generation{began: now}, version: Version{now}, denied: map[string]time.Time{}}
+		return &account{serial: c.lastSerial.Add(1), clock: c.clock, version: Version{c.clock.now()}, denied: map[string]time.Time{}}
 	})
 }
 
-func (a *account) current() (*generation, Version) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	return a.generation, a.version
-}
-
-// advance starts a generation, unless a later one has begun or the epoch is the same.
-func (a *account) advance(began time.Time, epoch string) {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	if began.After(a.generation.began) && (epoch == "" || epoch != a.generation.epoch) {
-		a.generation, a.version = &generation{began: began, epoch: epoch}, Version{a.clock.now()}
+// sync logs the topics of a write, if any, here and in Redis, and learns of the other replicas' writes.
+func (c *Client) sync(ctx context.Context, id string, a *account, outdated []Topic) knowledge {
+	var news *replica.News
+	var asked time.Time
+	if c.replicas != nil {
+		asked = c.clock.now()
+		news = c.replicas.Sync(ctx, id, a.sharedPlace(), outdated)
 	}
+
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	before := a.log.end
+	copied := news != nil && a.log.copyFrom(news, asked)
+	if !copied && len(outdated) > 0 {
+		a.log.addUnshared(outdated, c.clock.now())
+	}
+	if a.log.end != before {
+		a.version = Version{c.clock.now()}
+	}
+	known := knowledge{position: a.log.end, version: a.version}
+	if news != nil {
+		known.shared = a.log.shared
+	}
+	return known
 }
 
-// revise notes that a cached answer has changed with no write from here.
-func (a *account) revise() {
+func (a *account) sharedPlace() replica.Place {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.log.shared
+}
+
+func (a *account) outdates(at position, topics []Topic) bool {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.log.outdates(at, topics)
+}
+
+func (a *account) positionOf(place replica.Place) (_ position, known bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.log.positionOf(place)
+}
+
+// noteChange notes that a cached answer has changed with no write from here.
+func (a *account) noteChange() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.version = Version{a.clock.now()}

@@ -6,15 +6,17 @@ import (
 	"hash/maphash"
 	"log/slog"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"teamgraph/internal/cache"
+	"teamgraph/internal/flight"
 	"teamgraph/internal/network"
 	"teamgraph/upstream/internal/replica"
 	"teamgraph/upstream/internal/transport"
 )
 
-// ClientOptions configure a Client. All but RedisURL, Dialer, RateReserve and the two lifetimes are required.
+// ClientOptions configure a Client. All but RedisURL, Dialer, RateReserve and the lifetimes are required.
 type ClientOptions struct {
 	// BaseURL is the address of the API, such as https://api.datadoghq.com.
 	BaseURL   string
@@ -27,6 +29,8 @@ type ClientOptions struct {
 	MaxBodyBytes int64
 	// CacheTTL is how long an answer is fresh; 0 turns the cache off.
 	CacheTTL time.Duration
+	// StatusTTL, if set, takes its place for what changes by the minute: on-call and monitors.
+	StatusTTL *time.Duration
 	// StaleTTL is how long after that it may stand in for a failed call.
 	StaleTTL   time.Duration
 	CacheBytes int64
@@ -42,16 +46,18 @@ type ClientOptions struct {
 
 // Client holds what all sessions share. It is safe for concurrent use.
 type Client struct {
-	opts      ClientOptions
-	clock     *clock
-	accounts  *cache.Cache[string, *account]
-	cache     *answerCache
-	flights   flights
-	turns     turns
-	replicas  *replica.Link
-	transport *transport.Client
-	decoded   decoded
-	// life is the context of refreshes, which end with Close.
+	opts       ClientOptions
+	clock      *clock
+	seed       maphash.Seed
+	accounts   *cache.Cache[string, *account]
+	lastSerial atomic.Uint64
+	cache      answerCache
+	lookups    *cache.Cache[listKey, *Lookups]
+	calls      flight.Group[callKey, call, result]
+	turns      turns
+	replicas   *replica.Link
+	transport  *transport.Client
+	// life is the context of background reads, which end with Close.
 	life context.Context
 	end  context.CancelFunc
 }
@@ -62,33 +68,40 @@ func NewClient(opts ClientOptions) (*Client, error) {
 	if opts.Dialer == nil {
 		opts.Dialer = network.TCP{}
 	}
-	var link *replica.Link
+	c := &Client{
+		opts:     opts,
+		clock:    &clock{start: time.Now()},
+		seed:     maphash.MakeSeed(),
+		accounts: cache.New(cache.Options[string, *account]{Capacity: MaxAccounts}),
+		lookups:  cache.New(cache.Options[listKey, *Lookups]{Capacity: maxLists}),
+		turns:    turns{taken: map[string]chan struct{}{}},
+	}
+	longestTTL := max(c.ttl(false), c.ttl(true))
 	if opts.RedisURL != "" {
 		var err error
-		link, err = replica.Connect(replica.Options{
-			URL: opts.RedisURL, Upstream: opts.BaseURL, TTL: opts.CacheTTL, Stale: opts.StaleTTL, Dialer: opts.Dialer, Logger: opts.Logger,
+		c.replicas, err = replica.Connect(replica.Options{
+			URL: opts.RedisURL, Upstream: opts.BaseURL, TTL: longestTTL, Stale: opts.StaleTTL, Dialer: opts.Dialer, Logger: opts.Logger,
 		})
 		if err != nil {
 			return nil, fmt.Errorf("redis: %w", err)
 		}
 	}
-	clock := &clock{start: time.Now()}
-	life, end := context.WithCancel(context.Background())
-	return &Client{
-		life: life, end: end,
-		opts:     opts,
-		clock:    clock,
-		accounts: cache.New(cache.Options[string, *account]{Capacity: MaxAccounts}),
-		cache:    newAnswerCache(opts),
-		flights:  flights{clock: clock, active: map[flightKey]*flight{}},
-		turns:    turns{taken: map[string]chan struct{}{}},
-		replicas: link,
-		transport: transport.New(transport.Options{
-			BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,
-			MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Dialer: opts.Dialer, Replicas: link, Now: clock.now,
-		}),
-		decoded: decoded{seed: maphash.MakeSeed()},
-	}, nil
+	c.turns.notes = newNotes()
+	c.cache = newAnswerCache(opts.CacheBytes, longestTTL+opts.StaleTTL)
+	c.transport = transport.New(transport.Options{
+		BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,
+		MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Dialer: opts.Dialer, Replicas: c.replicas, Now: c.clock.now,
+	})
+	c.life, c.end = context.WithCancel(context.Background())
+	return c, nil
+}
+
+// ttl returns how long an answer is fresh.
+func (c *Client) ttl(isStatus bool) time.Duration {
+	if isStatus && c.opts.StatusTTL != nil {
+		return *c.opts.StatusTTL
+	}
+	return c.opts.CacheTTL
 }
 
 // Waiting returns the number of calls that wait for a slot or for rate budget.
@@ -101,7 +114,8 @@ func (s Session) MaxBodyBytes() int64 { return s.client.opts.MaxBodyBytes }
 func (c *Client) Close() {
 	c.end()
 	c.transport.Close()
-	c.cache.close()
+	c.cache.Close()
+	c.turns.notes.Close()
 	if c.replicas != nil {
 		c.replicas.Close()
 	}

@@ -3,6 +3,7 @@ package session
 import (
 	"context"
 	"fmt"
+	"hash/maphash"
 	"net/http"
 	"time"
 
@@ -11,54 +12,126 @@ import (
 	"teamgraph/upstream/internal/transport"
 )
 
-// fetch is a read that the memory cache could not answer.
+// fetch is one read by one view, on its way from the cache to Datadog.
 type fetch struct {
 	Session
-	key     flightKey
-	request *transport.Request
-	decode  Decoder
+	read *Read
+	// known is what the operation knew when the read began.
+	known knowledge
+	// private keeps a new answer from everyone else.
+	private bool
 	claim   *pace.Claim
+}
+
+// call describes a call in flight to those who might join it.
+type call struct {
+	began    time.Time
+	position position
+	claim    *pace.Claim
+}
+
+type callKey struct {
+	cacheKey
+	// owner is set for a private call.
+	owner *operation
+}
+
+func (f *fetch) key() cacheKey      { return cacheKey{f.account.serial, f.read.Target} }
+func (f *fetch) ttl() time.Duration { return f.client.ttl(f.read.IsStatus) }
+
+// counts reports whether the entry is recent enough for the view, and no write has outdated it.
+func (f *fetch) counts(e *entry) bool {
+	if e.readAt.Before(f.since) {
+		return false
+	}
+	return e.position >= f.known.position || !f.account.outdates(e.position, f.read.Topics(e.value))
+}
+
+// accepts is counts for a result that another reader has got.
+func (f *fetch) accepts(res result) bool {
+	if res.entry == nil {
+		return !res.asked.Before(f.since)
+	}
+	return f.counts(res.entry)
+}
+
+// cached returns the cache's entry if it counts, and is less than grace past its expiry.
+func (f *fetch) cached(grace time.Duration) *entry {
+	if f.ttl() <= 0 {
+		return nil
+	}
+	e, found := f.client.cache.Get(f.key())
+	if !found || time.Since(e.readAt) >= f.ttl()+grace || !f.counts(e) {
+		return nil
+	}
+	return e
+}
+
+func (f *fetch) fresh() *entry { return f.cached(0) }
+
+// standIn returns the entry that may stand in if a call fails. There is none
+// once Datadog has refused the credential, so an outage revives no revoked key.
+func (f *fetch) standIn() *entry {
+	e := f.cached(f.client.opts.StaleTTL)
+	if e == nil || f.account.deniedSince(f.read.Permission, e.readAt) {
+		return nil
+	}
+	return e
 }
 
 // run returns an answer, an expired entry in place of a passing failure, or an error.
 func (f *fetch) run(ctx context.Context) result {
 	defer f.claim.End()
-	res := f.shared(ctx)
+	res := f.untilServed(ctx)
 	if res.err != nil && res.err.Passing() {
-		if e := f.fallback(); e != nil {
+		if e := f.standIn(); e != nil {
 			return result{entry: e, cached: true, stale: true}
 		}
 	}
 	return res
 }
 
-// shared gets the answer together with every other caller that wants it now.
-func (f *fetch) shared(ctx context.Context) result {
-	for declined := false; ctx.Err() == nil; {
-		res, led, ok := f.client.flights.share(ctx, f)
-		if !ok {
-			break
+// untilServed shares calls until one ends in a way that this reader's own would have.
+func (f *fetch) untilServed(ctx context.Context) result {
+	wasTurnedAway := false
+	for ctx.Err() == nil {
+		res, led, ok := f.share(ctx)
+		switch {
+		case !ok: // ctx has ended
+		case led && !res.cached:
+			f.looked("miss")
+			return res
+		case !led && res.turnedAway && !wasTurnedAway:
+			wasTurnedAway = true
+		case !led && !f.accepts(res): // the other reader found an answer in a cache that is too old for this one
+		case !led && res.err != nil && res.err.Kind == transport.Timeout && f.standIn() == nil && transport.HasTime(ctx, 0):
+		default:
+			f.looked("shared")
+			return res
 		}
-		if !led && res.declined && !declined {
-			declined = true
-			continue
-		}
-		// A less exacting caller's run may have found an older answer in a cache.
-		if !led && !f.counts(res.moment()) {
-			continue
-		}
-		// A run that used up another caller's time leaves this one its own.
-		if !led && res.err != nil && res.err.Kind == transport.Timeout && f.fallback() == nil && transport.HasTime(ctx, 0) {
-			continue
-		}
-		if !led || res.cached {
-			f.client.opts.Observer.Looked("shared")
-		} else {
-			f.client.opts.Observer.Looked("miss")
-		}
-		return res
 	}
-	return result{err: f.request.TimedOut(), asked: f.client.clock.now()}
+	return result{err: f.read.TimedOut(), asked: f.client.clock.now()}
+}
+
+// share joins a call that began late enough and knew of the same writes, or else makes one. It returns false if ctx ends first.
+func (f *fetch) share(ctx context.Context) (res result, led, ok bool) {
+	key := callKey{cacheKey: f.key()}
+	if f.private {
+		key.owner = f.operation
+	}
+	own := call{f.client.clock.now(), f.known.position, f.claim}
+	fits := func(other call) bool { return !other.began.Before(f.since) && other.position >= own.position }
+	flight, led, leave := f.client.calls.Join(ctx, key, own, fits, func(ctx context.Context) result {
+		res := f.load(ctx)
+		res.asked = own.began
+		return res
+	})
+	defer leave()
+	if !led {
+		f.client.transport.Queue().Join(flight.Tag.claim, &f.demand)
+	}
+	res, ok = flight.Wait(ctx)
+	return res, led, ok
 }
 
 // load asks the other replicas, and then Datadog.
@@ -66,22 +139,21 @@ func (f *fetch) load(ctx context.Context) (res result) {
 	// This goroutine is nobody's handler, so a panic here would end the process.
 	defer func() {
 		if p := recover(); p != nil {
-			res = result{err: f.request.Malformed(f.cred, 0, fmt.Errorf("%v", p))}
+			res = result{err: f.read.Malformed(f.cred, 0, fmt.Errorf("%v", p))}
 		}
 	}()
-	// An earlier run may have ended between the lookup and this one's start.
-	if e := f.fresh(f.key); e != nil {
+	// An earlier call may have ended between the lookup and this one's start.
+	if e := f.fresh(); e != nil {
 		return result{entry: e, cached: true}
 	}
-	if f.key.generation.epoch == "" || f.client.cache == nil {
+	if f.known.shared == (replica.Place{}) || f.private || f.ttl() <= 0 {
 		res, _ = f.call(ctx)
 		return res
 	}
 
-	slot := f.client.replicas.Slot(f.id, f.key.generation.epoch, f.request.Target)
+	slot := f.client.replicas.Slot(f.id, f.read.Target, f.known.shared, f.ttl())
 	defer slot.Release(ctx)
-	e := f.adopt(slot.Lookup(ctx, f.since))
-	if e != nil && f.counts(e.readAt) && time.Since(e.readAt) < f.client.opts.CacheTTL {
+	if e := f.askReplicas(ctx, slot); e != nil {
 		return result{entry: e, cached: true}
 	}
 	res, body := f.call(ctx)
@@ -94,47 +166,76 @@ func (f *fetch) load(ctx context.Context) (res result) {
 	return res
 }
 
-// adopt caches another replica's answer. An expired one is kept as a fallback.
-func (f *fetch) adopt(held *replica.Answer) *entry {
-	if held == nil {
+// askReplicas returns a fresh answer of another replica's. One that has expired is cached, to stand in.
+func (f *fetch) askReplicas(ctx context.Context, slot *replica.Slot) *entry {
+	e := f.adopt(slot.Lookup(ctx, f.since))
+	// Only the decoded answer tells its topics, so Redis cannot know that it is outdated.
+	if e != nil && !f.counts(e) {
+		slot.RefuseOlder()
+		e = f.adopt(slot.Lookup(ctx, f.since))
+	}
+	if e == nil || !f.counts(e) || time.Since(e.readAt) >= f.ttl() {
 		return nil
-	}
-	if held.Status == http.StatusNotFound {
-		return f.keep(&entry{}, held.Status, held.ReadAt)
-	}
-	e, err := f.client.decoded.entryOf(f.key.cacheKey, held.Body, f.decode)
-	if err != nil {
-		return nil
-	}
-	return f.keep(e, held.Status, held.ReadAt)
-}
-
-func (f *fetch) call(ctx context.Context) (result, []byte) {
-	var e *entry
-	res, err := f.client.transport.Do(ctx, transport.Exchange{
-		Request: f.request, Credential: f.cred, Limits: &f.account.limits, Claim: f.claim, HasFallback: f.fallback() != nil,
-		Accept: func(body []byte) (err error) {
-			e, err = f.client.decoded.entryOf(f.key.cacheKey, body, f.decode)
-			return err
-		},
-	})
-	switch {
-	case err == nil:
-		return result{entry: f.keep(e, res.Status, res.Sent)}, res.Body
-	case err.Kind == transport.NotFound:
-		return result{entry: f.keep(&entry{}, res.Status, res.Sent)}, nil
-	}
-	f.account.noteRefusal(f.request, err)
-	return result{err: err, declined: err.Passing() && f.demand.Background || err.Kind == transport.RateLimited && err.Status == 0}, nil
-}
-
-// keep dates a new entry, and caches it.
-func (f *fetch) keep(e *entry, status int, readAt time.Time) *entry {
-	e.status, e.readAt, e.generation = status, readAt, f.key.generation
-	if f.client.cache.put(f.key.cacheKey, e, f.demand.Background) {
-		f.account.revise()
 	}
 	return e
 }
 
-func (f *fetch) fallback() *entry { return f.standIn(f.key, f.request) }
+// adopt decodes and caches another replica's answer, if there is one.
+func (f *fetch) adopt(answer *replica.Answer) *entry {
+	if answer == nil {
+		return nil
+	}
+	position, known := f.account.positionOf(answer.Place)
+	e := &entry{}
+	var err error
+	if answer.Status != http.StatusNotFound {
+		e, err = f.decode(answer.Body)
+	}
+	if err != nil || !known {
+		return nil
+	}
+	e.status, e.readAt, e.position = answer.Status, answer.ReadAt, position
+	f.keep(e)
+	return e
+}
+
+func (f *fetch) call(ctx context.Context) (result, []byte) {
+	e := &entry{}
+	res, err := f.client.transport.Do(ctx, transport.Exchange{
+		Request: f.read.Request, Credential: f.cred, Limits: &f.account.limits, Claim: f.claim, HasFallback: f.standIn() != nil,
+		Accept: func(body []byte) error {
+			decoded, err := f.decode(body)
+			if err == nil {
+				e = decoded
+			}
+			return err
+		},
+	})
+	if err != nil && err.Kind != transport.NotFound {
+		f.account.noteRefusal(f.read.Request, err)
+		unsent := err.Kind == transport.RateLimited && err.Status == 0
+		return result{err: err, turnedAway: unsent || err.Passing() && f.demand.Background}, nil
+	}
+	e.status, e.readAt, e.position = res.Status, res.Sent, f.known.position
+	f.keep(e)
+	return result{entry: e}, res.Body
+}
+
+func (f *fetch) decode(body []byte) (*entry, error) {
+	value, err := f.read.Decode(body)
+	if err != nil {
+		return nil, err
+	}
+	return &entry{value: value, size: sizeOf(value), hash: maphash.Bytes(f.client.seed, body)}, nil
+}
+
+func (f *fetch) keep(e *entry) {
+	if f.private || f.ttl() <= 0 {
+		return
+	}
+	// A response that was made from the old answer must not outlive it.
+	old := f.client.cache.put(f.key(), e)
+	if old != nil && old.hash != e.hash && time.Since(old.readAt) < f.ttl() {
+		f.account.noteChange()
+	}
+}

@@ -7,24 +7,32 @@ import (
 	"teamgraph/upstream/internal/transport"
 )
 
-// Decoder turns the body of an answer into the value that is cached and shared.
-type Decoder func(body []byte) (any, error)
+// Read is a GET, and what to make of its answer.
+type Read struct {
+	*transport.Request
+	// Decode turns the body of an answer into the value that is cached and shared.
+	Decode func(body []byte) (any, error)
+	// Topics returns what a value is about. It is given nil for Datadog's word that there is no such thing.
+	Topics func(value any) []Topic
+	// IsStatus marks what changes by the minute, and has a TTL of its own.
+	IsStatus bool
+}
 
 // result is how a read ended: with an entry or an error.
 type result struct {
 	entry *entry
 	err   *transport.Error
-	// asked is the moment of an error.
+	// asked is when the read that gave the error began.
 	asked time.Time
 	// cached is true if no call was made for the entry.
 	cached bool
-	// declined is true if the error is the lot of the operation that led the call, and another may fare better.
-	declined bool
 	// stale is true if the entry stands in for a failed call.
 	stale bool
+	// turnedAway is true if the error came from the priority of the operation that made the call. Another may get through.
+	turnedAway bool
 }
 
-func (r result) moment() time.Time {
+func (r result) time() time.Time {
 	if r.entry != nil {
 		return r.entry.readAt
 	}
@@ -39,83 +47,85 @@ type memo struct {
 	running chan struct{}
 }
 
-// counts reports whether the view accepts what has that moment.
-func (s Session) counts(moment time.Time) bool { return !moment.Before(s.since) }
-
-// Read returns the decoded answer to a GET, and the moment at which its call
+// Read returns the decoded answer to a GET, and the time at which its call
 // began. The answer is nil if Datadog says that there is no such thing.
-func (s Session) Read(ctx context.Context, r *transport.Request, decode Decoder) (any, time.Time, *transport.Error) {
+func (s Session) Read(ctx context.Context, r *Read) (any, time.Time, *transport.Error) {
 	// The reads of a wide batch line up at the lock, and count as demand meanwhile.
 	s.Expect(1)
 	s.mu.Lock()
 	s.Expect(-1)
 	defer s.mu.Unlock()
-	res := s.read(ctx, r, decode)
+	res := s.read(ctx, r)
 	if res.err != nil {
 		return nil, time.Time{}, res.err
 	}
-	s.keepFresh(res.entry, r, decode)
+	s.keepFresh(res.entry, r)
 	return res.entry.value, res.entry.readAt, nil
 }
 
 // read is called with mu held.
-func (s Session) read(ctx context.Context, r *transport.Request, decode Decoder) result {
-	if res, ok := s.recall(r.Target); ok {
+func (s Session) read(ctx context.Context, r *Read) result {
+	f := fetch{Session: s, read: r, known: s.known, private: s.wrote}
+	if res, ok := f.recall(); ok {
 		return res
 	}
-
-	key := flightKey{cacheKey{s.id, r.Target}, s.generation}
-	if e := s.fresh(key); e != nil {
+	if e := f.fresh(); e != nil {
 		res := result{entry: e, cached: true}
 		s.memo[r.Target] = &memo{result: res}
-		s.client.opts.Observer.Looked("hit")
+		s.looked("hit")
 		return s.use(r, res, 0)
 	}
 	if s.takesStale {
-		if e := s.standIn(key, r); e != nil {
+		if e := f.standIn(); e != nil {
 			return s.use(r, result{entry: e, cached: true, stale: true}, 0)
 		}
 	}
 	if s.cacheOnly {
 		return result{err: transport.NotCachedError()}
 	}
-	if err := s.spend(r); err != nil {
+	if err := s.spend(r.Request); err != nil {
 		return result{err: err}
 	}
+	return s.await(ctx, f)
+}
 
-	began := s.client.clock.now()
+// await runs a fetch, for which the session's other reads of the URL wait. The caller holds mu.
+func (s Session) await(ctx context.Context, f fetch) (res result) {
+	target, began := f.read.Target, s.client.clock.now()
 	m := &memo{result{asked: began}, make(chan struct{})}
-	s.memo[r.Target] = m
-	var res result
-	f := &fetch{s, key, r, decode, s.demand.Claim()}
+	s.memo[target] = m
+	f.claim = s.demand.Claim()
 	s.unlocked(func() { res = f.run(ctx) })
 	close(m.running)
 	*m = memo{result: res}
-	if res.err != nil && res.err.Passing() && s.memo[r.Target] == m {
-		delete(s.memo, r.Target) // the next read is a fresh attempt
+	if res.err != nil && res.err.Passing() && s.memo[target] == m {
+		delete(s.memo, target) // the next read is a fresh attempt
 	}
 	if res.entry != nil {
 		s.report.Bytes += res.entry.size
 	}
-	return s.use(r, res, time.Since(began))
+	return s.use(f.read, res, time.Since(began))
 }
 
 // recall returns what the session has read, or is reading, if it counts. The caller holds mu.
-func (s Session) recall(target string) (result, bool) {
+func (f *fetch) recall() (result, bool) {
 	for {
-		m := s.memo[target]
-		if m == nil || !s.counts(m.moment()) {
+		m := f.memo[f.read.Target]
+		if m == nil || m.time().Before(f.since) {
 			return result{}, false
 		}
 		if running := m.running; running != nil {
-			if s.cacheOnly {
+			if f.cacheOnly {
 				return result{err: transport.NotCachedError()}, true
 			}
-			s.unlocked(func() { <-running }) // it ends with the operation's context
+			f.unlocked(func() { <-running }) // it ends with the operation's context
 		}
-		// A read by a less exacting view may have ended with an older answer.
-		if s.counts(m.moment()) {
+		// Another view, or another reader of the same URL, may have been content with an older answer.
+		if f.accepts(m.result) {
 			return m.result, true
+		}
+		if f.memo[f.read.Target] == m {
+			return result{}, false
 		}
 	}
 }
@@ -126,38 +136,34 @@ func (o *operation) unlocked(wait func()) {
 	wait()
 }
 
-// fresh returns the cache's entry if it counts and has not expired.
-func (s Session) fresh(key flightKey) *entry {
-	if e, fresh := s.client.cache.get(key.cacheKey, key.generation, s.since); fresh && s.counts(e.readAt) {
-		return e
-	}
-	return nil
-}
-
-// standIn returns the entry that may stand in if a call fails. There is none
-// once Datadog has refused the credential, so an outage revives no revoked key.
-func (s Session) standIn(key flightKey, r *transport.Request) *entry {
-	e, _ := s.client.cache.get(key.cacheKey, key.generation, s.since)
-	if e == nil || !s.counts(e.readAt) || s.account.deniedSince(r.Permission, e.readAt) {
-		return nil
-	}
-	return e
-}
-
 // use accounts for the result of a read, and returns it. The caller holds mu.
-func (o *operation) use(r *transport.Request, res result, took time.Duration) result {
-	if o.report.Bytes += entryOverhead; res.err != nil {
-		o.explain(r, res.err.Status, took, false)
+func (o *operation) use(r *Read, res result, took time.Duration) result {
+	o.report.Bytes += entryOverhead
+	if res.err != nil {
+		o.explain(r.Request, res.err.Status, took, false)
 		return res
 	}
-	o.explain(r, res.entry.status, took, res.cached)
+	o.explain(r.Request, res.entry.status, took, res.cached)
+	o.used += res.entry.size
 	if res.stale {
 		o.report.Stale = true
-		o.client.opts.Observer.Looked("stale")
+		o.looked("stale")
 	}
-	expires := res.entry.readAt.Add(o.client.opts.CacheTTL)
-	if o.report.Expires.IsZero() || expires.Before(o.report.Expires) {
-		o.report.Expires = expires
-	}
+	o.report.Expires = earlier(o.report.Expires, res.entry.readAt.Add(o.client.ttl(r.IsStatus)))
 	return res
+}
+
+// looked counts a lookup in the metrics, unless nobody waits for it.
+func (o *operation) looked(result string) {
+	if !o.demand.Background {
+		o.client.opts.Observer.Looked(result)
+	}
+}
+
+// earlier takes the zero time for none.
+func earlier(a, b time.Time) time.Time {
+	if a.IsZero() || b.Before(a) {
+		return b
+	}
+	return a
 }

@@ -2,45 +2,52 @@ package session
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/transport"
 )
 
-// keepFresh notes when an entry that the operation has used is due for a refresh, and begins one
-// if it is. Due is three quarters into its life, so calls rise by a third at most. The caller holds mu.
-func (s Session) keepFresh(e *entry, r *transport.Request, decode Decoder) {
-	ttl := s.client.opts.CacheTTL
-	due, expires := e.readAt.Add(ttl-ttl/4), e.readAt.Add(ttl)
-	switch {
-	case s.passive || e.refreshEnded.Load():
-		due = expires
-	case !s.began.Before(due) && s.began.Before(expires) && !e.refreshBegun.Swap(true):
-		s.refresh(e, *r, decode)
-	}
-	if s.report.Due.IsZero() || due.Before(s.report.Due) {
-		s.report.Due = due
-	}
-}
+// dueAfter is the age at which an answer is read again, so that calls rise by a third at most.
+func dueAfter(ttl time.Duration) time.Duration { return ttl - ttl/4 }
 
-// refresh reads an entry again, with the credential of the operation but nothing else of it.
-func (s Session) refresh(e *entry, r transport.Request, decode Decoder) {
-	c := s.client
+// keepFresh notes when an entry that the operation has used is due for a refresh, and begins one if it is. The caller holds mu.
+func (s Session) keepFresh(e *entry, r *Read) {
+	ttl := s.client.ttl(r.IsStatus)
+	due, expires := e.readAt.Add(dueAfter(ttl)), e.readAt.Add(ttl)
+	if s.began.Before(due) {
+		s.report.Due = earlier(s.report.Due, due)
+		return
+	}
+	s.report.Due = earlier(s.report.Due, expires)
+	if s.passive || s.wrote || !s.began.Before(expires) || e.refreshed.Swap(true) {
+		return
+	}
 	if s.refresher == nil {
-		s.refresher = &operation{client: c, cred: s.cred, id: s.id, account: s.account, demand: pace.Operation{Caller: s.opts.Caller, Background: true}}
+		s.refresher = s.background()
 	}
 	// A younger answer, as from a replica that was first, spares the call.
-	view := Session{operation: s.refresher, since: s.began.Add(-c.opts.CacheTTL / 2)}
-	f := &fetch{view, flightKey{cacheKey{s.id, r.Target}, e.generation}, &r, decode, view.demand.Claim()}
-	deadline := s.began.Add(c.opts.CacheTTL/4 + c.opts.Timeout)
-	go f.background(e, deadline)
+	view := Session{operation: s.refresher, since: s.began.Add(-ttl / 2)}
+	f := &fetch{Session: view, read: r, known: s.known, claim: view.demand.Claim()}
+	go func() {
+		ctx, cancel := s.client.backgroundContext(ttl)
+		defer cancel()
+		defer f.claim.End()
+		f.share(ctx)
+	}()
 }
 
-func (f *fetch) background(old *entry, deadline time.Time) {
-	ctx, cancel := context.WithDeadline(f.client.life, deadline)
-	defer cancel()
-	defer f.claim.End()
-	f.client.flights.share(ctx, f)
-	old.refreshEnded.Store(true)
+// background returns an operation that nobody waits for, with the credential of this one. The caller holds mu.
+func (o *operation) background() *operation {
+	return &operation{
+		client: o.client, cred: o.cred, id: o.id, account: o.account,
+		opts: Options{MaxCalls: math.MaxInt}, began: o.client.clock.now(),
+		demand: pace.Operation{Caller: o.opts.Caller, Background: true},
+		known:  o.known, memo: map[string]*memo{},
+	}
+}
+
+// backgroundContext ends when what is being read would have expired, or with Close.
+func (c *Client) backgroundContext(ttl time.Duration) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(c.life, ttl+c.opts.Timeout)
 }

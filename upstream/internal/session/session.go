@@ -20,12 +20,14 @@ type Options struct {
 	Explain bool
 	// Caller names who asks. Callers take turns when the rate budget or the slots are short.
 	Caller string
+	// Request, unless 0, is the same for each try of one request. A try after a refusal spends the budget only on what is missing.
+	Request uint64
 }
 
 // Session is a view of one operation: its reads, and what they may use. It is safe for concurrent use.
 type Session struct {
 	*operation
-	// since is the moment before which answers do not count.
+	// since is the time before which answers do not count.
 	since     time.Time
 	cacheOnly bool
 	// takesStale lets a cacheOnly view use the entries that may stand in for a failed call.
@@ -44,11 +46,14 @@ type operation struct {
 	began   time.Time
 	demand  pace.Operation
 
-	mu         sync.Mutex
-	generation *generation
-	version    Version
-	memo       map[string]*memo
-	report     Report
+	mu    sync.Mutex
+	known knowledge
+	// wrote is true once it has written. Datadog's reads may lag behind its writes, so what it reads then is for itself alone.
+	wrote  bool
+	memo   map[string]*memo
+	report Report
+	// used is the size of the answers that it has used.
+	used int
 	// refresher makes the refreshes that this operation begins. It is nil until the first.
 	refresher *operation
 }
@@ -72,27 +77,16 @@ type Report struct {
 // Begin starts a session.
 func (c *Client) Begin(ctx context.Context, cred transport.Credential, opts Options) Session {
 	id := cred.ID()
-	s := Session{operation: &operation{client: c, cred: cred, id: id, account: c.account(id), opts: opts, began: c.clock.now(), demand: pace.Operation{Caller: opts.Caller}, memo: map[string]*memo{}}}
+	s := Session{operation: &operation{
+		client: c, cred: cred, id: id, account: c.account(id), opts: opts, began: c.clock.now(),
+		demand: pace.Operation{Caller: opts.Caller, Request: opts.Request},
+		memo:   map[string]*memo{},
+	}}
 	if opts.Fresh {
 		s = s.Fresh()
 	}
-	s.enter(ctx, s.account)
+	s.known = c.sync(ctx, id, s.account, nil)
 	return s
-}
-
-// enter moves the operation into the account's current generation, having asked Redis for news.
-func (o *operation) enter(ctx context.Context, a *account) {
-	if link := o.client.replicas; link != nil {
-		// Dated by the question, a reply that a write has overtaken starts nothing.
-		asked := o.client.clock.now()
-		if epoch := link.Epoch(ctx, o.id); epoch != "" {
-			a.advance(asked, epoch)
-		}
-	}
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	o.generation, o.version = a.current()
-	clear(o.memo)
 }
 
 // Cached returns a view that never calls or waits.
@@ -133,6 +127,9 @@ func (s Session) Fresh() Session {
 	return s
 }
 
+// IsFresh reports whether the view accepts only answers from after the session began.
+func (s Session) IsFresh() bool { return !s.since.Before(s.began) }
+
 // SinceStart is Since the session began.
 func (s Session) SinceStart() Session { return s.Since(s.began) }
 
@@ -140,7 +137,7 @@ func (s Session) SinceStart() Session { return s.Since(s.began) }
 func (s Session) Version() Version {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.version
+	return s.known.version
 }
 
 // Report returns what the session has done so far.

@@ -2,20 +2,31 @@ package session
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"teamgraph/upstream/internal/pace"
 	"teamgraph/upstream/internal/transport"
 )
 
-// Write sends a request that changes something, and gives a 2xx answer to accept.
-// It ends the credential's generation unless the request is known to have changed nothing.
-func (s Session) Write(ctx context.Context, r *transport.Request, accept func(body []byte) error) *transport.Error {
+// Write is a request that changes something.
+type Write struct {
+	*transport.Request
+	// Accept is given the body of a 2xx answer.
+	Accept func(body []byte) error
+	// Outdates are the topics that the write can change.
+	Outdates []Topic
+	// Doubts are outdated too if its outcome is unknown, or if its refusal shows that the cache is out of date.
+	Doubts []Topic
+}
+
+// Write sends a write, and outdates its topics unless it is known to have changed nothing.
+func (s Session) Write(ctx context.Context, w Write) *transport.Error {
 	if ctx.Err() != nil {
-		return r.Errorf(transport.Timeout, "the operation ended before this write was sent")
+		return w.Errorf(transport.Timeout, "the operation ended before this write was sent")
 	}
 	s.mu.Lock()
-	err := s.spend(r)
+	err := s.spend(w.Request)
 	s.mu.Unlock()
 	if err != nil {
 		return err
@@ -24,40 +35,40 @@ func (s Session) Write(ctx context.Context, r *transport.Request, accept func(bo
 	began := time.Now()
 	// A write waits as an operation of one call, however its operation's reads have fared.
 	claim := (&pace.Operation{Caller: s.opts.Caller}).Claim()
-	res, err := s.client.transport.Do(ctx, transport.Exchange{Request: r, Credential: s.cred, Limits: &s.account.limits, Claim: claim, Accept: accept})
+	res, err := s.client.transport.Do(ctx, transport.Exchange{Request: w.Request, Credential: s.cred, Limits: &s.account.limits, Claim: claim, Accept: w.Accept})
 	status := 0
 	if res != nil {
 		status = res.Status
 	}
 	s.mu.Lock()
-	s.explain(r, status, time.Since(began), false)
+	s.explain(w.Request, status, time.Since(began), false)
 	s.mu.Unlock()
 
-	if err == nil {
-		s.invalidate(ctx)
-		return nil
-	}
-	s.account.noteRefusal(r, err)
-	// A 404 or a 409 shows that the caller's picture, perhaps from the cache, is out of date.
-	if err.MayHaveApplied || err.Kind == transport.NotFound || err.Kind == transport.Conflict {
-		s.invalidate(ctx)
-	} else if link := s.client.replicas; link != nil && !err.Passing() {
-		link.Refused(ctx, s.id)
+	switch {
+	case err == nil:
+		s.outdate(ctx, w.Outdates)
+	case err.MayHaveApplied || err.Kind == transport.NotFound || err.Kind == transport.Conflict:
+		s.outdate(ctx, slices.Concat(w.Outdates, w.Doubts))
+	case !err.Passing():
+		s.account.noteRefusal(w.Request, err)
+		if link := s.client.replicas; link != nil {
+			link.Refused(ctx, s.id)
+		}
 	}
 	return err
 }
 
-func (o *operation) invalidate(ctx context.Context) {
-	// Redis comes first, or a reader could carry the old epoch into the new generation.
-	if link := o.client.replicas; link != nil {
-		link.Invalidate(ctx, o.id)
-	}
+func (o *operation) outdate(ctx context.Context, topics []Topic) {
+	known := o.client.sync(ctx, o.id, o.account, topics)
 	// The account may have been evicted and replaced since the session began.
-	current := o.client.account(o.id)
-	current.advance(o.client.clock.now(), "")
-	o.enter(ctx, current)
-	// Datadog's reads may lag behind its writes, so what this session reads next is for itself alone.
+	if current := o.client.account(o.id); current != o.account {
+		o.client.sync(ctx, o.id, current, topics)
+	}
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	o.generation = &generation{private: true}
+	o.wrote = true
+	clear(o.memo)
+	if known.position > o.known.position { // its writes may end in any order
+		o.known = known
+	}
 }

@@ -1,0 +1,107 @@
+package session
+
+import (
+	"slices"
+	"sort"
+	"time"
+
+	"teamgraph/upstream/internal/replica"
+)
+
+// maxLogged bounds a log. When it is full the older half goes, and with it every answer that is as old.
+const maxLogged = 20_000
+
+// Topic is something that answers are about and writes outdate, such as the members of one team.
+type Topic = replica.Topic
+
+// position counts the entries of a log. An answer's position is the log's length when its operation began.
+type position int
+
+// writeLog lists the topics that writes have outdated for one credential, in the order in which this replica learnt of them.
+type writeLog struct {
+	// entries holds the newest ones. The last has the position end.
+	entries []replica.Write
+	end     position
+	// latest is the position of each topic's last entry. An answer from before floor is outdated whatever its topics.
+	latest map[Topic]position
+	floor  position
+
+	// shared is how much of the log in Redis has been copied here, or zero if none of it.
+	shared replica.Place
+	// sharedFrom is the position at which that copy begins, and sharedAsked is when it was asked for.
+	sharedFrom  position
+	sharedAsked time.Time
+}
+
+// outdates reports whether a write after the position was to one of the topics.
+func (l *writeLog) outdates(at position, topics []Topic) bool {
+	return at < l.floor || slices.ContainsFunc(topics, func(t Topic) bool { return l.latest[t] > at })
+}
+
+func (l *writeLog) add(w replica.Write) {
+	if len(l.entries) == maxLogged {
+		l.dropOlderHalf()
+	}
+	l.entries = append(l.entries, w)
+	l.end++
+	if w.Topic == (Topic{}) {
+		l.floor = l.end
+		return
+	}
+	if l.latest == nil {
+		l.latest = map[Topic]position{}
+	}
+	l.latest[w.Topic] = l.end
+}
+
+func (l *writeLog) dropOlderHalf() {
+	l.entries = slices.Clone(l.entries[maxLogged/2:])
+	l.floor = max(l.floor, l.first())
+	for topic, at := range l.latest {
+		if at <= l.floor {
+			delete(l.latest, topic)
+		}
+	}
+}
+
+// first is the position of the oldest entry.
+func (l *writeLog) first() position { return l.end - position(len(l.entries)) + 1 }
+
+// addUnshared logs a write that Redis may not have. The shared answers cannot be judged against it, so the copy ends.
+func (l *writeLog) addUnshared(topics []Topic, now time.Time) {
+	l.shared, l.sharedAsked = replica.Place{}, now
+	for _, topic := range topics {
+		l.add(replica.Write{Topic: topic})
+	}
+}
+
+// copyFrom logs what is new in a reply from Redis. It returns false for a reply that a later question has overtaken.
+func (l *writeLog) copyFrom(news *replica.News, asked time.Time) bool {
+	if news.From.Log != l.shared.Log {
+		if asked.Before(l.sharedAsked) {
+			return false
+		}
+		// Nothing is known of what came before, so it outdates everything.
+		l.add(replica.Write{Number: news.From.Number})
+		l.shared, l.sharedFrom, l.sharedAsked = news.From, l.end, asked
+	}
+	copied := l.shared.Number
+	for _, w := range news.Writes {
+		if w.Number > copied {
+			l.add(w)
+			l.shared.Number = w.Number
+		}
+	}
+	return true
+}
+
+// positionOf returns the position of another replica's answer, whose call knew the log in Redis up to that place.
+func (l *writeLog) positionOf(place replica.Place) (_ position, known bool) {
+	if place.Log != l.shared.Log {
+		return 0, false
+	}
+	from := max(l.sharedFrom, l.first())
+	copied := l.entries[from-l.first():]
+	firstUnknown := sort.Search(len(copied), func(i int) bool { return copied[i].Number > place.Number })
+	return from + position(firstUnknown) - 1, true
+}
