@@ -26,6 +26,7 @@ type bench struct {
 	duration time.Duration
 	rounds   int
 	only     string
+	baseline string
 }
 
 func main() {
@@ -33,7 +34,8 @@ func main() {
 	b := &bench{}
 	flag.DurationVar(&b.duration, "duration", 4*time.Second, "length of one timed round")
 	flag.IntVar(&b.rounds, "rounds", 3, "timed rounds for each server; the median counts")
-	flag.StringVar(&b.only, "only", "", "time only the scenarios whose name holds this text; memory names the heavy queries")
+	flag.StringVar(&b.only, "only", "", "time only the scenarios whose name holds this text; memory names the heavy queries, and portal the portal's traffic")
+	flag.StringVar(&b.baseline, "baseline", "31378b1", "the commit with which the portal's traffic is compared")
 	write := flag.Bool("write", false, "put the report into docs/performance.md, and draw docs/performance.svg")
 	flag.Parse()
 	if err := b.run(*write); err != nil {
@@ -72,7 +74,13 @@ func (b *bench) run(write bool) (err error) {
 			return err
 		}
 	}
-	if (b.only == "" || b.only == "memory") && b.duration >= time.Second { // a trial run leaves it out: it takes a minute
+	isTrial := b.duration < time.Second // it leaves out what takes minutes
+	if (b.only == "" || b.only == "portal") && !isTrial {
+		if r.portal, err = b.portal(ctx); err != nil {
+			return err
+		}
+	}
+	if (b.only == "" || b.only == "memory") && !isTrial {
 		if r.crowds, err = b.crowds(ctx); err != nil {
 			return err
 		}

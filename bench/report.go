@@ -22,6 +22,7 @@ type report struct {
 	throughput     []*scenario
 	scale, latency []cold
 	crowds         []*crowd
+	portal         []*portalRun
 }
 
 func ms(d time.Duration) float64 { return d.Seconds() * 1000 }
@@ -30,6 +31,19 @@ func (r report) markdown(b *bench) string {
 	var out strings.Builder
 	say := func(format string, args ...any) { fmt.Fprintf(&out, format+"\n", args...) }
 	say("%d cores (%s), %s. The median of %d rounds of %s, over %d connections.", runtime.NumCPU(), processor(), runtime.Version(), b.rounds, b.duration, connections)
+
+	if len(r.portal) > 0 {
+		say("\n### A portal's traffic\n")
+		say("| Teams | Gateway | Writes | Calls a minute | Against the release | Reads that wait for Datadog | Peak MB |\n|--:|---|---|--:|--:|--:|--:|")
+	}
+	for _, run := range r.portal {
+		release := r.portal[slices.IndexFunc(r.portal, func(other *portalRun) bool { return other.teams == run.teams && other.writes == run.writes })]
+		writes := "none"
+		if run.writes {
+			writes = "every 5 s"
+		}
+		say("| %d | %s | %s | %.0f | %.2f× | %.0f%% | %.0f |", run.teams, run.name, writes, run.callsAMinute, run.callsAMinute/release.callsAMinute, 100*run.waitingShare, run.peakMB)
+	}
 
 	query := ""
 	for _, s := range r.throughput {

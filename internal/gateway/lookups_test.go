@@ -146,7 +146,7 @@ func TestListIsReadAheadOnlyWithRoomAndBudget(t *testing.T) {
 	}{
 		"with both":      {"--cache-bytes=64MiB", 0, 10},
 		"without room":   {"--cache-bytes=1MiB", 0, 1},
-		"without budget": {"--cache-bytes=64MiB", 30, 1},
+		"without budget": {"--cache-bytes=64MiB", 10, 1},
 	} {
 		gt.SimulateCase(t, name, 1000, func(t *testing.T, w *gt.World) {
 			w.SetRateLimit(c.limit, time.Hour)

@@ -23,6 +23,7 @@ func main() {
 	listen := flag.String("listen", "127.0.0.1:0", "loopback `address` to serve on")
 	latency := flag.Duration("latency", 0, "least time that every answer takes")
 	flag.IntVar(&options.Teams, "teams", 250, "number of teams")
+	flag.IntVar(&options.Users, "users", 0, "number of users; 0 means 4.6 for each team")
 	flag.Uint64Var(&options.Seed, "seed", 1, "seed of the invented organisation")
 	flag.StringVar(&key.API, "api-key", "api-A", "API key to accept")
 	flag.StringVar(&key.App, "app-key", "app-A", "application key to accept")
