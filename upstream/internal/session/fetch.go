@@ -226,6 +226,9 @@ func (f *fetch) decode(body []byte) (*entry, error) {
 	if err != nil {
 		return nil, err
 	}
+	if f.ttl() <= 0 {
+		return &entry{value: value, size: len(body)}, nil // it is not worth measuring what is not kept
+	}
 	return &entry{value: value, size: sizeOf(value), hash: maphash.Bytes(f.client.seed, body)}, nil
 }
 
