@@ -87,7 +87,11 @@ func NewClient(opts ClientOptions) (*Client, error) {
 		}
 	}
 	c.turns.notes = newNotes()
-	c.cache = newAnswerCache(opts.CacheBytes, longestTTL+opts.StaleTTL)
+	lifetime := longestTTL + opts.StaleTTL
+	if longestTTL <= 0 {
+		lifetime = time.Second // an entry answers no read then, and only spares the next answer its decoding
+	}
+	c.cache = newAnswerCache(opts.CacheBytes, lifetime)
 	c.transport = transport.New(transport.Options{
 		BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,
 		MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Dialer: opts.Dialer, Replicas: c.replicas, Now: c.clock.now,

@@ -221,19 +221,22 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 	return result{entry: e}, res.Body
 }
 
+// decode spares itself the work if the cache's entry came from the same bytes, as it often has in a refresh.
+// So a decoder must depend on nothing but its URL and the body.
 func (f *fetch) decode(body []byte) (*entry, error) {
+	hash := maphash.Bytes(f.client.seed, body)
+	if old, found := f.client.cache.Get(f.key()); found && old.hash == hash {
+		return &entry{value: old.value, size: old.size, hash: hash}, nil
+	}
 	value, err := f.read.Decode(body)
 	if err != nil {
 		return nil, err
 	}
-	if f.ttl() <= 0 {
-		return &entry{value: value, size: len(body)}, nil // it is not worth measuring what is not kept
-	}
-	return &entry{value: value, size: sizeOf(value), hash: maphash.Bytes(f.client.seed, body)}, nil
+	return &entry{value: value, size: sizeOf(value), hash: hash}, nil
 }
 
 func (f *fetch) keep(e *entry) {
-	if f.private || f.ttl() <= 0 {
+	if f.private {
 		return
 	}
 	// A response that was made from the old answer must not outlive it.
