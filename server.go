@@ -90,7 +90,7 @@ func serve(cfg *config.Config) error {
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { log.Warn("tracing", "error", err.Error()) }))
 
 	if os.Getenv("GOMEMLIMIT") == "" {
-		// Garbage could otherwise double what operations hold. Decoded answers take about twice their JSON.
+		// Garbage could otherwise double what operations hold. Twice the cache leaves room for responses and bookkeeping.
 		debug.SetMemoryLimit(cfg.MaxMemory + 2*cfg.CacheBytes + 2*heapFloor)
 	}
 	if os.Getenv("GOGC") == "" && os.Getenv("GOMEMLIMIT") == "" {

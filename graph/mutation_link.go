@@ -37,7 +37,8 @@ func (mutations) UpdateTeamLink(ctx context.Context, in generated.UpdateTeamLink
 			if i < 0 {
 				return cmp.Or(err, notFound("team %s has no link with id %s", c.TeamID, c.subject))
 			}
-			if c.Link = links[i]; link == (upstream.LinkChange{}) {
+			c.Link = links[i]
+			if link == (upstream.LinkChange{}) {
 				c.outcome = "unchanged"
 				return nil
 			}

@@ -45,7 +45,8 @@ func (c rosterChange) equal(other rosterChange) bool {
 
 // isNeedless reports whether Datadog has refused the change because the user is already as wanted.
 func (c rosterChange) isNeedless(err error) bool {
-	return c.mayBeNeedless && (c.action == add && upstream.IsKind(err, upstream.Conflict) || c.action == remove && upstream.IsKind(err, upstream.NotFound))
+	return c.mayBeNeedless &&
+		(c.action == add && upstream.IsKind(err, upstream.Conflict) || c.action == remove && upstream.IsKind(err, upstream.NotFound))
 }
 
 func (c rosterChange) String() string {
@@ -56,7 +57,9 @@ func (c rosterChange) String() string {
 const changesAtOnce = 8
 
 func (mutations) SetTeamMembers(ctx context.Context, in generated.SetTeamMembersInput) (*model.Payload, error) {
-	c := &change{Payload: model.Payload{Added: []*upstream.User{}, Removed: []*upstream.User{}, Changed: []*upstream.User{}}}
+	c := &change{
+		Payload: model.Payload{Added: []*upstream.User{}, Removed: []*upstream.User{}, Changed: []*upstream.User{}},
+	}
 	ref := batch.TeamRef{ID: in.TeamID.Value(), Handle: in.TeamHandle.Value()}
 	if !exactlyOne(&ref.ID, &ref.Handle) {
 		c.fail(fault.BadUserInput, "setTeamMembers takes exactly one of teamId and teamHandle")
@@ -88,7 +91,10 @@ func (c *change) previewRoster(ctx context.Context, s *upstream.Session, wanted 
 func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*generated.TeamMemberInput) error {
 	turn := s.TakeTurn(ctx, "roster:"+c.TeamID)
 	if turn == nil {
-		return fault.New(fault.Timeout, "nothing was written, as another roster of this team was being set all the while; try again")
+		return fault.New(
+			fault.Timeout,
+			"nothing was written, as another roster of this team was being set all the while; try again",
+		)
 	}
 	defer turn.End()
 	changes, err := planRoster(ctx, s, c.TeamID, wanted, turn.Note)
@@ -117,7 +123,12 @@ func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*g
 }
 
 // changeAll makes the changes of one action a few at a time. After a failure it begins no more.
-func (c *change) changeAll(ctx context.Context, s *upstream.Session, changes []rosterChange, lost <-chan struct{}) (applied, left []rosterChange, _ error) {
+func (c *change) changeAll(
+	ctx context.Context,
+	s *upstream.Session,
+	changes []rosterChange,
+	lost <-chan struct{},
+) (applied, left []rosterChange, _ error) {
 	if ctx.Err() == nil { // half a roster is worse than a whole one for a caller who has left
 		var cancel context.CancelFunc
 		ctx, cancel = detach.Context(ctx)
@@ -125,7 +136,10 @@ func (c *change) changeAll(ctx context.Context, s *upstream.Session, changes []r
 	}
 	var failure firstFailure
 	for action := add; action <= remove; action++ {
-		group := slices.DeleteFunc(slices.Clone(changes), func(change rosterChange) bool { return change.action != action })
+		group := slices.DeleteFunc(
+			slices.Clone(changes),
+			func(change rosterChange) bool { return change.action != action },
+		)
 		worked, needless := make([]bool, len(group)), make([]bool, len(group))
 		fanout.Limited(changesAtOnce, len(group), func(i int) {
 			select {

@@ -26,7 +26,12 @@ type rosterEntry struct {
 }
 
 // resolveMembers returns the user of each entry. It looks among the members first, which costs no call.
-func resolveMembers(ctx context.Context, s *upstream.Session, roster []*upstream.Membership, wanted []*generated.TeamMemberInput) ([]*upstream.User, error) {
+func resolveMembers(
+	ctx context.Context,
+	s *upstream.Session,
+	roster []*upstream.Membership,
+	wanted []*generated.TeamMemberInput,
+) ([]*upstream.User, error) {
 	entries, problems := matchMembers(roster, wanted)
 	listedByID := map[string]bool{}
 	for _, e := range entries {
@@ -56,7 +61,10 @@ func resolveMembers(ctx context.Context, s *upstream.Session, roster []*upstream
 			users[i] = fitting[0]
 		default:
 			accounts := listed(batch.Map(fitting, describeAccount), ", ")
-			problems = append(problems, e.name+" is the email of several accounts: "+accounts+"; give the userId of the one that you mean")
+			problems = append(
+				problems,
+				e.name+" is the email of several accounts: "+accounts+"; give the userId of the one that you mean",
+			)
 		}
 	}
 	if problems != nil {
@@ -66,7 +74,10 @@ func resolveMembers(ctx context.Context, s *upstream.Session, roster []*upstream
 }
 
 // matchMembers returns the entries that are well formed, and what is wrong with the others.
-func matchMembers(roster []*upstream.Membership, wanted []*generated.TeamMemberInput) (entries []*rosterEntry, problems []string) {
+func matchMembers(
+	roster []*upstream.Membership,
+	wanted []*generated.TeamMemberInput,
+) (entries []*rosterEntry, problems []string) {
 	byID, byEmail := map[string][]*upstream.Membership{}, map[string][]*upstream.Membership{}
 	byClaim := func(a, b *upstream.Membership) int { return batch.ByClaim(a.User, b.User) }
 	for _, m := range slices.SortedFunc(slices.Values(roster), byClaim) {

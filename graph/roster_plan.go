@@ -23,14 +23,24 @@ func (c *change) findRosterTeam(ctx context.Context, l *batch.Loaders, ref batch
 	team := found.Value
 	c.TeamID = team.ID
 	if batch.ValueOf(team.IsManaged) {
-		return fault.New(fault.Conflict, "an identity provider manages team %s, and would undo any change to its members; change them there", team.Handle)
+		return fault.New(
+			fault.Conflict,
+			"an identity provider manages team %s, and would undo any change to its members; change them there",
+			team.Handle,
+		)
 	}
 	return cmp.Or(found.Err, team.Flaws.Of("isManaged"))
 }
 
 // planRoster returns the changes that make a team's roster the one wanted, in the order of their actions.
 // The note is the one that the team's last roster has left, if any.
-func planRoster(ctx context.Context, s *upstream.Session, teamID string, wanted []*generated.TeamMemberInput, note string) ([]rosterChange, error) {
+func planRoster(
+	ctx context.Context,
+	s *upstream.Session,
+	teamID string,
+	wanted []*generated.TeamMemberInput,
+	note string,
+) ([]rosterChange, error) {
 	roster, err := batch.New(s.Fresh(), 0).Roster(ctx, teamID)
 	if err != nil {
 		return nil, err
@@ -45,7 +55,11 @@ func planRoster(ctx context.Context, s *upstream.Session, teamID string, wanted 
 	for i, user := range users {
 		role := batch.ValueOf(wanted[i].Role.Value())
 		if role != "" && cmp.Or(roles[user.ID], role) != role {
-			return nil, fault.New(fault.BadUserInput, "%s is listed both as ADMIN and as MEMBER; nothing was written", entryName(i, wanted[i]))
+			return nil, fault.New(
+				fault.BadUserInput,
+				"%s is listed both as ADMIN and as MEMBER; nothing was written",
+				entryName(i, wanted[i]),
+			)
 		}
 		roles[user.ID] = cmp.Or(role, roles[user.ID])
 	}
@@ -64,7 +78,11 @@ func planRoster(ctx context.Context, s *upstream.Session, teamID string, wanted 
 }
 
 // differences returns the changes that turn a roster into the users given, with their roles.
-func differences(roster []*upstream.Membership, users []*upstream.User, roles map[string]generated.TeamRole) (changes []rosterChange) {
+func differences(
+	roster []*upstream.Membership,
+	users []*upstream.User,
+	roles map[string]generated.TeamRole,
+) (changes []rosterChange) {
 	seen := map[string]bool{}
 	for _, m := range roster {
 		seen[m.UserID] = true
@@ -80,7 +98,10 @@ func differences(roster []*upstream.Membership, users []*upstream.User, roles ma
 	for _, user := range users {
 		if !seen[user.ID] {
 			seen[user.ID] = true
-			changes = append(changes, rosterChange{action: add, user: user, admin: roles[user.ID] == generated.TeamRoleAdmin})
+			changes = append(
+				changes,
+				rosterChange{action: add, user: user, admin: roles[user.ID] == generated.TeamRoleAdmin},
+			)
 		}
 	}
 	return changes
@@ -88,11 +109,18 @@ func differences(roster []*upstream.Membership, users []*upstream.User, roles ma
 
 // lacking returns those of the others that are not among the changes.
 func lacking(changes, others []rosterChange) []rosterChange {
-	return slices.DeleteFunc(slices.Clone(others), func(other rosterChange) bool { return slices.ContainsFunc(changes, other.equal) })
+	return slices.DeleteFunc(
+		slices.Clone(others),
+		func(other rosterChange) bool { return slices.ContainsFunc(changes, other.equal) },
+	)
 }
 
 func entryName(i int, entry *generated.TeamMemberInput) string {
-	return fmt.Sprintf("members[%d] %.100q", i, cmp.Or(batch.ValueOf(entry.Email.Value()), batch.ValueOf(entry.UserID.Value())))
+	return fmt.Sprintf(
+		"members[%d] %.100q",
+		i,
+		cmp.Or(batch.ValueOf(entry.Email.Value()), batch.ValueOf(entry.UserID.Value())),
+	)
 }
 
 // listed keeps a message short enough to read.

@@ -89,7 +89,15 @@ func (rs records[T]) page(body []byte, number int) (*Page[T], error) {
 
 // getPage reads a page, or nil if its list does not exist, and notes the list's size in total.
 // topicsOf, unless nil, returns the further topics that follow from the page's items.
-func getPage[T any](ctx context.Context, s *Session, r *request, number int, total *atomic.Int64, rs records[T], topicsOf func([]T) []topic) (*Page[T], error) {
+func getPage[T any](
+	ctx context.Context,
+	s *Session,
+	r *request,
+	number int,
+	total *atomic.Int64,
+	rs records[T],
+	topicsOf func([]T) []topic,
+) (*Page[T], error) {
 	decode := func(body []byte) (*Page[T], error) { return rs.page(body, number) }
 	page, readAt, err := getCarrying(ctx, s, r, decode, func(page *Page[T]) []topic {
 		if topicsOf == nil {

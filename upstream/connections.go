@@ -29,7 +29,8 @@ func connectionDecoder() jsonapi.Decoder[*Connection] {
 	codec := newCodec[Connection]()
 	return func(r *jsonapi.Resource) (c *Connection, err error) {
 		c = &Connection{ID: r.ID}
-		if c.TeamID, c.ExternalID, err = r.Related("team", "connected_team"); err != nil {
+		c.TeamID, c.ExternalID, err = r.Related("team", "connected_team")
+		if err != nil {
 			return nil, err
 		}
 		if c.TeamID == "" || c.ExternalID == "" {

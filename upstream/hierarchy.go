@@ -66,21 +66,25 @@ func (s *Session) AddHierarchyLink(ctx context.Context, parentID, childID string
 
 // RemoveHierarchyLink is DELETE /api/v2/team-hierarchy-links/{link_id}.
 func (s *Session) RemoveHierarchyLink(ctx context.Context, id string) error {
-	err := s.remove(ctx, newRequest(http.MethodDelete, hierarchyRoute+"/{link_id}", toManageTeams, id).outdates(wholeHierarchy()))
+	r := newRequest(http.MethodDelete, hierarchyRoute+"/{link_id}", toManageTeams, id)
+	err := s.remove(ctx, r.outdates(wholeHierarchy()))
 	return wrote(s, err, func(_ HierarchyQuery, list []*HierarchyLink) []*HierarchyLink {
 		return replaced(list, func(l *HierarchyLink) bool { return l.ID == id })
 	})
 }
 
 func hierarchyLinks() records[*HierarchyLink] {
-	return records[*HierarchyLink]{[]string{"team"}, func(doc *jsonapi.Document) (jsonapi.Decoder[*HierarchyLink], error) {
-		team, err := includedTeams(doc)
-		return func(r *jsonapi.Resource) (*HierarchyLink, error) {
-			parent, child, err := r.Related("parent_team", "sub_team")
-			if err == nil && (parent == "" || child == "") {
-				err = errors.New("hierarchy link " + r.ID + " lacks one of its teams")
-			}
-			return &HierarchyLink{r.ID, team(parent), team(child)}, err
-		}, err
-	}}
+	return records[*HierarchyLink]{
+		[]string{"team"},
+		func(doc *jsonapi.Document) (jsonapi.Decoder[*HierarchyLink], error) {
+			team, err := includedTeams(doc)
+			return func(r *jsonapi.Resource) (*HierarchyLink, error) {
+				parent, child, err := r.Related("parent_team", "sub_team")
+				if err == nil && (parent == "" || child == "") {
+					err = errors.New("hierarchy link " + r.ID + " lacks one of its teams")
+				}
+				return &HierarchyLink{r.ID, team(parent), team(child)}, err
+			}, err
+		},
+	}
 }

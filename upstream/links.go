@@ -69,7 +69,9 @@ func (s *Session) sendLink(ctx context.Context, r *request, teamID string, chang
 func (s *Session) DeleteLink(ctx context.Context, teamID, id string) error {
 	r := newRequest(http.MethodDelete, linkRoute, toEditTeam, teamID, id).outdates(linksOf(teamID), recordOf(teamID))
 	err := s.remove(ctx, r)
-	return wroteList(s, err, teamID, func(list []*Link) []*Link { return replaced(list, func(l *Link) bool { return l.ID == id }) })
+	return wroteList(s, err, teamID, func(list []*Link) []*Link {
+		return replaced(list, func(l *Link) bool { return l.ID == id })
+	})
 }
 
 func linkDecoder() jsonapi.Decoder[*Link] {

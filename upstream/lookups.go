@@ -6,7 +6,8 @@ import (
 	"teamgraph/upstream/internal/session"
 )
 
-// Lookups adds up what all the sessions of one credential have looked up, within one TTL, that one whole list could have answered.
+// Lookups adds up what all the sessions of one credential have looked
+// up, within one TTL, that one whole list could have answered.
 type Lookups = session.Lookups
 
 // Lookups returns those of the list with that name. isStatus says which TTL its answers have.

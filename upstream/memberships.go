@@ -85,25 +85,32 @@ func membershipTopics(teamID, userID string) []topic {
 
 // AddMember is POST /api/v2/team/{team_id}/memberships.
 func (s *Session) AddMember(ctx context.Context, teamID, userID string, admin bool) (*Membership, error) {
-	data := payload{Type: "team_memberships", Relationships: map[string]relationship{"user": {identifier{userID, "users"}}}}
+	data := payload{
+		Type:          "team_memberships",
+		Relationships: map[string]relationship{"user": {identifier{userID, "users"}}},
+	}
 	if admin {
 		data.Attributes = roleOf(admin)
 	}
-	r := newRequest(http.MethodPost, membershipsRoute, toManageMembers, teamID).outdates(membershipTopics(teamID, userID)...)
+	r := newRequest(http.MethodPost, membershipsRoute, toManageMembers, teamID)
+	r.outdates(membershipTopics(teamID, userID)...)
 	m, err := send(ctx, s, r, data, membershipsOfTeam(teamID).one)
 	return m, s.wroteMember(err, teamID, userID, m)
 }
 
 // UpdateMember is PATCH /api/v2/team/{team_id}/memberships/{user_id}.
 func (s *Session) UpdateMember(ctx context.Context, teamID, userID string, admin bool) (*Membership, error) {
-	r := newRequest(http.MethodPatch, membershipRoute, toManageMembers, teamID, userID).outdates(roleTopics(teamID, userID)...)
-	m, err := send(ctx, s, r, payload{Type: "team_memberships", Attributes: roleOf(admin)}, membershipsOfTeam(teamID).one)
+	r := newRequest(http.MethodPatch, membershipRoute, toManageMembers, teamID, userID)
+	r.outdates(roleTopics(teamID, userID)...)
+	data := payload{Type: "team_memberships", Attributes: roleOf(admin)}
+	m, err := send(ctx, s, r, data, membershipsOfTeam(teamID).one)
 	return m, s.wroteMember(err, teamID, userID, m)
 }
 
 // RemoveMember is DELETE /api/v2/team/{team_id}/memberships/{user_id}.
 func (s *Session) RemoveMember(ctx context.Context, teamID, userID string) error {
-	r := newRequest(http.MethodDelete, membershipRoute, toManageMembers, teamID, userID).outdates(membershipTopics(teamID, userID)...)
+	r := newRequest(http.MethodDelete, membershipRoute, toManageMembers, teamID, userID)
+	r.outdates(membershipTopics(teamID, userID)...)
 	return s.wroteMember(s.remove(ctx, r), teamID, userID, nil)
 }
 
@@ -176,7 +183,8 @@ func membershipsOfTeam(teamID string) records[*Membership] {
 	return records[*Membership]{[]string{"users"}, func(doc *jsonapi.Document) (jsonapi.Decoder[*Membership], error) {
 		user, err := includedUsers(doc, UserName|UserContact, UserStatus)
 		return membershipDecoder(func(m *Membership, r *jsonapi.Resource, userID, _ string) error {
-			if m.TeamID, m.UserID, m.User = teamID, userID, user(userID); userID == "" {
+			m.TeamID, m.UserID, m.User = teamID, userID, user(userID)
+			if userID == "" {
 				return errors.New("membership " + r.ID + " names no user")
 			}
 			return nil
@@ -192,7 +200,8 @@ func membershipsOfUser(userID string) records[*Membership] {
 			if rest, ok := strings.CutPrefix(r.ID, "TeamMembership-"); teamID == "" && ok {
 				teamID = rest[:max(strings.LastIndexByte(rest, '-'), 0)]
 			}
-			if m.TeamID, m.UserID, m.Team = teamID, userID, team(teamID); teamID == "" {
+			m.TeamID, m.UserID, m.Team = teamID, userID, team(teamID)
+			if teamID == "" {
 				return errors.New("membership " + r.ID + " names no team")
 			}
 			return nil
@@ -200,7 +209,9 @@ func membershipsOfUser(userID string) records[*Membership] {
 	}}
 }
 
-func membershipDecoder(join func(m *Membership, r *jsonapi.Resource, userID, teamID string) error) jsonapi.Decoder[*Membership] {
+func membershipDecoder(
+	join func(m *Membership, r *jsonapi.Resource, userID, teamID string) error,
+) jsonapi.Decoder[*Membership] {
 	c := newCodec[Membership]()
 	return func(r *jsonapi.Resource) (*Membership, error) {
 		m := &Membership{}

@@ -60,19 +60,32 @@ func (s *Session) Monitors(ctx context.Context, handle string, number int) (*Own
 func (s *Session) MonitorsLength() Length { return s.account.monitors.get() }
 
 // monitorPage reads a page of the first size, or else puts it together from pages of the next.
-func (s *Session) monitorPage(ctx context.Context, handle string, number int, sizes []int) (*OwnedPage[*Monitor], error) {
+func (s *Session) monitorPage(
+	ctx context.Context,
+	handle string,
+	number int,
+	sizes []int,
+) (*OwnedPage[*Monitor], error) {
 	r := newRequest(http.MethodGet, "/api/v1/monitor", "monitors_read").status().
 		param("page", strconv.Itoa(number)).param("page_size", strconv.Itoa(sizes[0]))
 	if handle != "" {
 		r.param("monitor_tags", teamTag+strings.ToLower(handle))
 	}
-	r.IfTooLarge, r.Trim = []byte(tooLarge), func(body []byte) []byte { return jsonapi.AttributesOf[Monitor]().TrimBare(body) }
-	page, _, err := get(ctx, s, r, func(body []byte) (*OwnedPage[*Monitor], error) { return decodeMonitors(body, sizes[0]) })
+	r.IfTooLarge = []byte(tooLarge)
+	r.Trim = func(body []byte) []byte { return jsonapi.AttributesOf[Monitor]().TrimBare(body) }
+	decode := func(body []byte) (*OwnedPage[*Monitor], error) { return decodeMonitors(body, sizes[0]) }
+	page, _, err := get(ctx, s, r, decode)
 	switch {
 	case page != nil || err != nil:
 		return page, err
 	case len(sizes) == 1:
-		return nil, &Error{Kind: Unavailable, message: fmt.Sprintf("one of Datadog's monitors is larger than the limit of %d bytes", s.core.MaxBodyBytes())}
+		return nil, &Error{
+			Kind: Unavailable,
+			message: fmt.Sprintf(
+				"one of Datadog's monitors is larger than the limit of %d bytes",
+				s.core.MaxBodyBytes(),
+			),
+		}
 	}
 	page = groupByOwner[*Monitor](nil, true)
 	for i, parts := 0, sizes[0]/sizes[1]; i < parts && page.More; i++ {

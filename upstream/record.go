@@ -86,7 +86,10 @@ func (f Flaws) Of(field string) error {
 	if f == "" || !slices.Contains(strings.Fields(string(f)), strings.ToLower(field)) {
 		return nil
 	}
-	return &Error{Kind: Unavailable, message: "Datadog's value for " + field + " does not fit the field's type, so it cannot be shown"}
+	return &Error{
+		Kind:    Unavailable,
+		message: "Datadog's value for " + field + " does not fit the field's type, so it cannot be shown",
+	}
 }
 
 func (f Flaws) with(field string) Flaws { return f + " " + Flaws(strings.ToLower(field)) }
@@ -110,7 +113,8 @@ func (c codec[T]) decode(r *jsonapi.Resource, record *T, flaws *Flaws) (Parts, e
 	came, odd, err := c.attributes.Decode(r, record)
 	var all, lacking Parts
 	for i := range c.attributes {
-		if all |= c.parts[i]; !came.Has(i) && !c.attributes[i].Omitted {
+		all |= c.parts[i]
+		if !came.Has(i) && !c.attributes[i].Omitted {
 			lacking |= c.parts[i]
 		}
 		if odd.Has(i) {

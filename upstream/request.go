@@ -39,7 +39,11 @@ func newRequest(method, route, permission string, ids ...string) *request {
 		target = before + strings.ReplaceAll(url.PathEscape(id), ".", "%2E") + after
 	}
 	r := &request{Request: transport.Request{
-		Method: method, Route: route, Target: target, Permission: permission, AlwaysExists: method == http.MethodGet && len(ids) == 0,
+		Method:       method,
+		Route:        route,
+		Target:       target,
+		Permission:   permission,
+		AlwaysExists: method == http.MethodGet && len(ids) == 0,
 	}}
 	if strings.Contains(route, "{team_id}") {
 		r.teamID = ids[0]

@@ -48,14 +48,17 @@ func (s *Session) PutRule(ctx context.Context, teamID string, rule Rule) error {
 		r = newRequest(http.MethodPut, ruleRoute, toEditTeam, teamID, rule.ID)
 	}
 	r.outdates(rulesOf(teamID))
-	stored, err := send(ctx, s, r, payload{ID: rule.ID, Type: "team_notification_rules", Attributes: rule.attributes()}, plain(ruleDecoder).one)
+	data := payload{ID: rule.ID, Type: "team_notification_rules", Attributes: rule.attributes()}
+	stored, err := send(ctx, s, r, data, plain(ruleDecoder).one)
 	return wroteList(s, err, teamID, func([]Rule) []Rule { return []Rule{stored} })
 }
 
 // DeleteRule is DELETE /api/v2/team/{team_id}/notification-rules/{rule_id}.
 func (s *Session) DeleteRule(ctx context.Context, teamID, id string) error {
 	err := s.remove(ctx, newRequest(http.MethodDelete, ruleRoute, toEditTeam, teamID, id).outdates(rulesOf(teamID)))
-	return wroteList(s, err, teamID, func(list []Rule) []Rule { return replaced(list, func(r Rule) bool { return r.ID == id }) })
+	return wroteList(s, err, teamID, func(list []Rule) []Rule {
+		return replaced(list, func(r Rule) bool { return r.ID == id })
+	})
 }
 
 func (rule Rule) attributes() json.RawMessage {

@@ -78,12 +78,23 @@ func (s *Session) Report() Report { return s.core.Report() }
 
 // get returns the decoded answer to a read, and when its call began. The
 // answer is the zero T if Datadog says that there is no such thing.
-func get[T any](ctx context.Context, s *Session, r *request, decode func(body []byte) (T, error)) (T, time.Time, error) {
+func get[T any](
+	ctx context.Context,
+	s *Session,
+	r *request,
+	decode func(body []byte) (T, error),
+) (T, time.Time, error) {
 	return getCarrying(ctx, s, r, decode, nil)
 }
 
 // getCarrying is get for an answer that has further topics, which follow from the records that it holds.
-func getCarrying[T any](ctx context.Context, s *Session, r *request, decode func(body []byte) (T, error), topicsOf func(T) []topic) (T, time.Time, error) {
+func getCarrying[T any](
+	ctx context.Context,
+	s *Session,
+	r *request,
+	decode func(body []byte) (T, error),
+	topicsOf func(T) []topic,
+) (T, time.Time, error) {
 	answer, readAt, err := s.core.Read(ctx, &session.Read{
 		Request:  &r.Request,
 		IsStatus: r.isStatus,

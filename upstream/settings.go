@@ -33,9 +33,11 @@ func (s *Session) SetSetting(ctx context.Context, teamID, action, value string) 
 	type attributes struct {
 		Value string `json:"value"`
 	}
-	r := newRequest(http.MethodPut, settingsRoute+"/{action}", toEditTeam, teamID, action).outdates(settingsOf(teamID), recordOf(teamID))
+	r := newRequest(http.MethodPut, settingsRoute+"/{action}", toEditTeam, teamID, action)
+	r.outdates(settingsOf(teamID), recordOf(teamID))
 	shown := &value
-	err := s.write(ctx, r, &payload{Type: "team_permission_settings", Attributes: attributes{value}}, func(body []byte) error {
+	data := &payload{Type: "team_permission_settings", Attributes: attributes{value}}
+	err := s.write(ctx, r, data, func(body []byte) error {
 		// Only its value counts: the answer has no title, and every value as an option.
 		answer, _ := plain(settingDecoder).one(body)
 		shown = cmp.Or(answer.Value, shown)

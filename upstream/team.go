@@ -72,7 +72,8 @@ func teamDecoder(asked Parts) jsonapi.Decoder[*Team] {
 	return func(r *jsonapi.Resource) (*Team, error) {
 		t := &Team{ID: r.ID}
 		came, err := c.decode(r, t, &t.Flaws)
-		if t.Has = asked | came; t.Flaws == "" && (t.Name == "" || t.Handle == "") {
+		t.Has = asked | came
+		if t.Flaws == "" && (t.Name == "" || t.Handle == "") {
 			t.Has &^= TeamName
 		}
 		if asked&came&t.Has&TeamName != asked&TeamName {

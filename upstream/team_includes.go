@@ -23,17 +23,20 @@ type grants struct {
 
 // listedTeams decodes a list that was asked for the parts of shape.
 func listedTeams(shape Parts) records[*Team] {
-	return records[*Team]{[]string{"team_links", "user_team_permissions"}, func(doc *jsonapi.Document) (jsonapi.Decoder[*Team], error) {
-		includes, err := newTeamIncludes(doc)
-		decode := teamDecoder(shape &^ TeamLinks)
-		return func(r *jsonapi.Resource) (*Team, error) {
-			t, err := decode(r)
-			if err != nil || shape&TeamIncludes == 0 {
-				return t, err
-			}
-			return t, includes.join(t, r)
-		}, err
-	}}
+	return records[*Team]{
+		[]string{"team_links", "user_team_permissions"},
+		func(doc *jsonapi.Document) (jsonapi.Decoder[*Team], error) {
+			includes, err := newTeamIncludes(doc)
+			decode := teamDecoder(shape &^ TeamLinks)
+			return func(r *jsonapi.Resource) (*Team, error) {
+				t, err := decode(r)
+				if err != nil || shape&TeamIncludes == 0 {
+					return t, err
+				}
+				return t, includes.join(t, r)
+			}, err
+		},
+	}
 }
 
 func newTeamIncludes(doc *jsonapi.Document) (*teamIncludes, error) {
@@ -75,7 +78,8 @@ func (in *teamIncludes) join(t *Team, r *jsonapi.Resource) error {
 	if byTeam := in.linksOfTeam[t.ID]; len(byTeam) > len(links) {
 		links = byTeam
 	}
-	if t.LinksWithheld = len(links) < linked || t.LinkCount != nil && len(links) < int(*t.LinkCount); t.LinksWithheld {
+	t.LinksWithheld = len(links) < linked || t.LinkCount != nil && len(links) < int(*t.LinkCount)
+	if t.LinksWithheld {
 		t.Has &^= TeamLinks
 	} else {
 		sortLinks(links)

@@ -116,7 +116,8 @@ func (s *Session) patchedTeam(t *Team) *Team {
 		return t
 	}
 	own := *patched(s, t.ID, t)
-	if own.Links = patched(s, t.ID, own.Links); own.Links != nil {
+	own.Links = patched(s, t.ID, own.Links)
+	if own.Links != nil {
 		own.LinkCount = new(int32(len(own.Links)))
 	}
 	return &own

@@ -68,17 +68,20 @@ func (s *Session) Users(ctx context.Context, q UserQuery, number int) (*Page[*Us
 
 // User is GET /api/v2/users/{user_id}. It returns nil for an unknown user.
 func (s *Session) User(ctx context.Context, id string) (*User, error) {
-	user, _, err := get(ctx, s, newRequest(http.MethodGet, "/api/v2/users/{user_id}", userAccessRead, id), usersWith(wholeUser).one)
+	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}", userAccessRead, id)
+	user, _, err := get(ctx, s, r, usersWith(wholeUser).one)
 	return user, err
 }
 
 // CurrentUser is GET /api/v2/current_user: the owner of the credential. It lacks UserLogin.
 func (s *Session) CurrentUser(ctx context.Context) (*User, error) {
-	user, _, err := get(ctx, s, newRequest(http.MethodGet, "/api/v2/current_user", noPermission), usersWith(wholeUser&^UserLogin).one)
+	r := newRequest(http.MethodGet, "/api/v2/current_user", noPermission)
+	user, _, err := get(ctx, s, r, usersWith(wholeUser&^UserLogin).one)
 	return user, err
 }
 
-// usersWith decodes users that have those parts and no more. It keeps the roles' names, and skips the bulky permissions.
+// usersWith decodes users that have those parts and no more. It keeps
+// the roles' names, and skips the bulky permissions.
 func usersWith(parts Parts) records[*User] {
 	return records[*User]{[]string{"roles"}, func(doc *jsonapi.Document) (jsonapi.Decoder[*User], error) {
 		users, roles := newCodec[User](), newCodec[Role]()

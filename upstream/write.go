@@ -39,7 +39,13 @@ type identifier struct {
 }
 
 // send makes a write whose answer is needed.
-func send[T any](ctx context.Context, s *Session, r *request, data payload, decode func([]byte) (T, error)) (value T, err error) {
+func send[T any](
+	ctx context.Context,
+	s *Session,
+	r *request,
+	data payload,
+	decode func([]byte) (T, error),
+) (value T, err error) {
 	err = s.write(ctx, r, &data, func(body []byte) (err error) {
 		value, err = decode(body)
 		return err
@@ -67,5 +73,6 @@ func (s *Session) write(ctx context.Context, r *request, data *payload, accept f
 	if r.teamID != "" {
 		doubts = append(doubts, recordOf(r.teamID), existenceOf(r.teamID))
 	}
-	return public(s.core.Write(ctx, session.Write{Request: &r.Request, Accept: accept, Outdates: r.topics, Doubts: doubts}))
+	write := session.Write{Request: &r.Request, Accept: accept, Outdates: r.topics, Doubts: doubts}
+	return public(s.core.Write(ctx, write))
 }

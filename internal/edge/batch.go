@@ -65,7 +65,8 @@ func (j job) runBatch(ctx context.Context, request, buffer []byte) *response {
 		return &response{unshareable: true}
 	}
 	for i, res := range j.Executor.ExecuteBatch(ctx, requests) {
-		if results[places[i].place] = res; res.Type != "" {
+		results[places[i].place] = res
+		if res.Type != "" {
 			places[i].remember()
 		}
 	}
@@ -76,7 +77,8 @@ func (j job) runBatch(ctx context.Context, request, buffer []byte) *response {
 		// The calls are those of the whole batch, so they are listed once.
 		more := j.extensionsOf(&results[i], report, j.explain && i == len(results)-1)
 		var err error
-		if bodies[i], err = envelope(results[i], more); err != nil {
+		bodies[i], err = envelope(results[i], more)
+		if err != nil {
 			return j.failed(ctx, err)
 		}
 		size += len(bodies[i]) + len(",")

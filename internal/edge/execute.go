@@ -26,9 +26,17 @@ const longestName = 100
 
 // answer answers the request that is in buffer: from the cache, by joining an identical one, or by running it.
 func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
-	request := requestKey{x.caller.Credential.Fingerprint(), x.r.Method == http.MethodGet, sha256.Sum256(buffer.Bytes())}
+	request := requestKey{
+		x.caller.Credential.Fingerprint(),
+		x.r.Method == http.MethodGet,
+		sha256.Sum256(buffer.Bytes()),
+	}
 	opts := upstream.SessionOptions{
-		MaxCalls: x.MaxCalls, Fresh: wantsFresh(x.r), Explain: wantsExplanation(x.r), Caller: x.caller.Name, Request: request.hash(),
+		MaxCalls: x.MaxCalls,
+		Fresh:    wantsFresh(x.r),
+		Explain:  wantsExplanation(x.r),
+		Caller:   x.caller.Name,
+		Request:  request.hash(),
 	}
 	session := x.Upstream.Begin(ctx, x.caller.Credential, opts)
 	docs := x.documents.Load()
@@ -44,12 +52,27 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 	// Counted only once the request is in, so that slow senders hold no place.
 	defer x.inFlight.Add(-1)
 	if x.inFlight.Add(1) > int64(x.MaxInFlight) {
-		return &refusal{http.StatusServiceUnavailable, codeRateLimited,
-			fmt.Sprintf("%d operations are running already; try again in a second, or raise --max-in-flight", x.MaxInFlight)}
+		return &refusal{
+			http.StatusServiceUnavailable,
+			codeRateLimited,
+			fmt.Sprintf(
+				"%d operations are running already; try again in a second, or raise --max-in-flight",
+				x.MaxInFlight,
+			),
+		}
 	}
 	j := job{
-		Handler: x.Handler, who: key.who, trusted: docs.byID, deadline: time.Now().Add(x.Timeout), explain: opts.Explain,
-		request: graph.Request{Session: session, Caller: x.caller.Name, NoWrites: x.caller.NoWrites, QueryOnly: key.get},
+		Handler:  x.Handler,
+		who:      key.who,
+		trusted:  docs.byID,
+		deadline: time.Now().Add(x.Timeout),
+		explain:  opts.Explain,
+		request: graph.Request{
+			Session:   session,
+			Caller:    x.caller.Name,
+			NoWrites:  x.caller.NoWrites,
+			QueryOnly: key.get,
+		},
 	}
 	defer func() { x.calls = session.Report().Misses }()
 
@@ -92,7 +115,8 @@ func (x *exchange) answerShared(ctx context.Context, key runKey, j job, request 
 
 func (x *exchange) sendKept(key runKey) bool {
 	kept := x.responses.get(key)
-	if x.fromCache = kept != nil; x.fromCache {
+	x.fromCache = kept != nil
+	if x.fromCache {
 		x.Metrics.Looked("response")
 		x.send(kept)
 	}
@@ -104,14 +128,23 @@ func reserveRequest(ctx context.Context, hold *memory.Hold, size int) *refusal {
 	const decoded, overhead = 32, 16 << 10
 	switch err := hold.Reserve(ctx, overhead+decoded*size); {
 	case errors.Is(err, memory.ErrTooLarge):
-		return &refusal{http.StatusRequestEntityTooLarge, codeTooExpensive, "the request needs more memory than one may hold; send less, or raise --max-memory"}
+		return &refusal{
+			http.StatusRequestEntityTooLarge,
+			codeTooExpensive,
+			"the request needs more memory than one may hold; send less, or raise --max-memory",
+		}
 	case err != nil:
-		return &refusal{http.StatusServiceUnavailable, codeRateLimited, "other operations hold the gateway's memory; try again, or raise --max-memory"}
+		return &refusal{
+			http.StatusServiceUnavailable,
+			codeRateLimited,
+			"other operations hold the gateway's memory; try again, or raise --max-memory",
+		}
 	}
 	return nil
 }
 
-// job is an operation, or a batch of them, to run. It may outlast its request, for the sake of others that have joined it.
+// job is an operation, or a batch of them, to run. It may outlast its
+// request, for the sake of others that have joined it.
 type job struct {
 	*Handler
 	who      upstream.Fingerprint
@@ -185,7 +218,13 @@ func (j job) failed(ctx context.Context, err error) *response {
 // respond decides for how long a body may be kept, and what the log says of it.
 func (j job) respond(body []byte, res *graph.Response, report upstream.Report) *response {
 	// The name is a slice of the query, all of which a kept response would keep alive.
-	r := &response{body: body, operation: res.Type, name: strings.Clone(clip(res.Name, longestName)), ran: res.Data != nil, stale: report.Stale}
+	r := &response{
+		body:      body,
+		operation: res.Type,
+		name:      strings.Clone(clip(res.Name, longestName)),
+		ran:       res.Data != nil,
+		stale:     report.Stale,
+	}
 	r.hurried = !time.Now().Before(j.deadline) || slices.ContainsFunc(res.Errors, isForLackOfTime)
 	if len(res.Errors) > 0 {
 		r.code = codeOf(res.Errors[0])

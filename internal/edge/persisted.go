@@ -50,7 +50,8 @@ func (s *persisted) resolve(who upstream.Fingerprint, p *params) (remember func(
 
 	if p.Query == "" {
 		var known bool
-		if p.Query, known = s.queries.Get(key); !known || !wellFormed {
+		p.Query, known = s.queries.Get(key)
+		if !known || !wellFormed {
 			// Apollo's clients go by this message, and some stop trying hashes after a 400.
 			return nil, &refusal{http.StatusOK, codeUnknownHash, "PersistedQueryNotFound"}
 		}

@@ -56,7 +56,8 @@ func (x *exchange) readRaw(into *bytes.Buffer) *refusal {
 		into.WriteString(r.URL.RawQuery)
 	} else {
 		var supported bool
-		if zipped, supported = bodyIsZipped(r); !supported {
+		zipped, supported = bodyIsZipped(r)
+		if !supported {
 			x.w.Header().Set("Accept-Encoding", "gzip")
 			return badRequest(http.StatusUnsupportedMediaType, "a request's body can be compressed only with gzip")
 		}

@@ -17,7 +17,8 @@ type documents struct {
 // that was made under the old ones. It must not be called concurrently with itself.
 func (h *Handler) Trust(byID trusted.Documents) (changed bool) {
 	old := h.documents.Load()
-	if changed = !maps.Equal(old.byID, byID); changed {
+	changed = !maps.Equal(old.byID, byID)
+	if changed {
 		h.documents.Store(&documents{byID, old.change + 1})
 	}
 	return changed

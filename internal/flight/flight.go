@@ -29,7 +29,13 @@ type Flight[T, V any] struct {
 
 // Join joins the run under that key if fits accepts its tag, and otherwise starts one with the tag given.
 // A run has its first caller's deadline. Its context lasts until the last of its callers has called leave.
-func (g *Group[K, T, V]) Join(ctx context.Context, key K, tag T, fits func(T) bool, run func(context.Context) V) (f *Flight[T, V], led bool, leave func()) {
+func (g *Group[K, T, V]) Join(
+	ctx context.Context,
+	key K,
+	tag T,
+	fits func(T) bool,
+	run func(context.Context) V,
+) (f *Flight[T, V], led bool, leave func()) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	f = g.active[key]

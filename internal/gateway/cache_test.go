@@ -255,3 +255,11 @@ func TestSlowReadDoesNotReplaceANewerOne(t *testing.T) {
 		g.Query(countQuery, nil).Is(count(11))
 	})
 }
+
+func TestListThatIsNotFoundDoesNotMeanADeletedTeam(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.FailWhere(w.Team("payments").ID+"/", fakedd.Fault{Status: 404})
+		r := w.Start().Query(ofTeam("payments", `{ notificationRules { id } members { nodes { id } } allMembers { totalCount } }`), nil)
+		gt.Equal(t, "errors", len(r.Fails("UPSTREAM_UNAVAILABLE", "404").Errors), 3)
+	})
+}

@@ -119,7 +119,10 @@ func New(url string, dialer network.Dialer) (Client, error) {
 	opts.MaxRetries, opts.DialerRetries, opts.ContextTimeoutEnabled = -1, 1, true
 	// These would send commands that a restricted user may not run.
 	opts.DisableIdentity = true
-	opts.MaintNotificationsConfig = &maintnotifications.Config{Mode: maintnotifications.ModeDisabled, EndpointType: maintnotifications.EndpointTypeNone}
+	opts.MaintNotificationsConfig = &maintnotifications.Config{
+		Mode:         maintnotifications.ModeDisabled,
+		EndpointType: maintnotifications.EndpointTypeNone,
+	}
 	c.opts = *opts
 	c.pool.Store(redis.NewClient(opts))
 	return c, nil
@@ -217,7 +220,9 @@ func (c *client) SignInAs(url string) (changed bool, _ error) {
 	}
 	old := c.login.Load()
 	if next.Addr != old.Addr || next.DB != old.DB || (next.TLSConfig == nil) != (old.TLSConfig == nil) {
-		return false, errors.New("only the user and the password can change; another server, database or scheme needs a restart")
+		return false, errors.New(
+			"only the user and the password can change; another server, database or scheme needs a restart",
+		)
 	}
 	c.login.Store(next)
 	return next.Username != old.Username || next.Password != old.Password, nil

@@ -45,7 +45,8 @@ func ParseID(text string) string {
 }
 
 func keyword(argument, text string) (string, error) {
-	if text = trimShort(text); len(text) > maxPadded || utf8.RuneCountInString(text) > maxKeyword {
+	text = trimShort(text)
+	if len(text) > maxPadded || utf8.RuneCountInString(text) > maxKeyword {
 		return "", fault.New(fault.BadUserInput, "%s is longer than %d characters", argument, maxKeyword)
 	}
 	return text, nil
@@ -54,7 +55,8 @@ func keyword(argument, text string) (string, error) {
 // sortOf turns an order such as USER_COUNT_DESC into user_count and -user_count.
 func sortOf(orderBy string) (attribute, sort string, descending bool) {
 	attribute, descending = strings.CutSuffix(strings.ToLower(cmp.Or(orderBy, "NAME_ASC")), "_desc")
-	if attribute = strings.TrimSuffix(attribute, "_asc"); descending {
+	attribute = strings.TrimSuffix(attribute, "_asc")
+	if descending {
 		return attribute, "-" + attribute, true
 	}
 	return attribute, attribute, false

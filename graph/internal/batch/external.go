@@ -21,12 +21,20 @@ func (l *Loaders) ExternalTeams(ctx context.Context, teams []*upstream.Team) []R
 
 func fetchExternal(ctx context.Context, from source, _ *tally, entries []*externalEntry) {
 	// Sorted, so that the same teams give the same URL, which the cache knows.
-	entries = slices.SortedFunc(slices.Values(entries), func(a, b *externalEntry) int { return strings.Compare(a.key, b.key) })
+	entries = slices.SortedFunc(
+		slices.Values(entries),
+		func(a, b *externalEntry) int { return strings.Compare(a.key, b.key) },
+	)
 	chunks := slices.Collect(slices.Chunk(entries, teamsPerFilter))
 	from.each(len(chunks), func(i int) {
 		list := paging.List[*upstream.Connection]{
-			Expected: -1, Key: func(c *upstream.Connection) paging.Key { return paging.Key{ID: c.ID} },
-			Fetch: pagesOf(from.Session, (*upstream.Session).Connections, Map(chunks[i], func(e *externalEntry) string { return e.key })),
+			Expected: -1,
+			Key:      func(c *upstream.Connection) paging.Key { return paging.Key{ID: c.ID} },
+			Fetch: pagesOf(
+				from.Session,
+				(*upstream.Session).Connections,
+				Map(chunks[i], func(e *externalEntry) string { return e.key }),
+			),
 		}
 		all, err := list.All(ctx)
 		found := map[string][]*upstream.Connection{}

@@ -25,7 +25,13 @@ func bareHandle(handle string) string { return strings.ToLower(unprefixed(handle
 func betterMatch(typed string, best, t *upstream.Team) *upstream.Team {
 	rank := func(t *upstream.Team) int {
 		bare := unprefixed(typed)
-		return slices.Index([]bool{t.Handle == typed, strings.EqualFold(t.Handle, typed), t.Handle == bare, strings.EqualFold(t.Handle, bare)}, true)
+		matches := []bool{
+			t.Handle == typed,
+			strings.EqualFold(t.Handle, typed),
+			t.Handle == bare,
+			strings.EqualFold(t.Handle, bare),
+		}
+		return slices.Index(matches, true)
 	}
 	// Of two that differ only in case, lower case wins.
 	if rank(t) >= 0 && (best == nil || cmp.Or(rank(t)-rank(best), strings.Compare(best.Handle, t.Handle)) < 0) {

@@ -31,26 +31,45 @@ func up(id string) upstream.HierarchyQuery   { return upstream.HierarchyQuery{Ch
 func down(id string) upstream.HierarchyQuery { return upstream.HierarchyQuery{ParentID: id} }
 
 // Parents returns the teams directly above each team, by name. The parts are those wanted of them later.
-func (l *Loaders) Parents(ctx context.Context, parts upstream.Parts, teams []*upstream.Team) []Result[[]*upstream.Team] {
+func (l *Loaders) Parents(
+	ctx context.Context,
+	parts upstream.Parts,
+	teams []*upstream.Team,
+) []Result[[]*upstream.Team] {
 	return l.step(ctx, parts, Map(teams, TeamID), up, false)
 }
 
 // Children is Parents for the teams directly below.
-func (l *Loaders) Children(ctx context.Context, parts upstream.Parts, teams []*upstream.Team) []Result[[]*upstream.Team] {
+func (l *Loaders) Children(
+	ctx context.Context,
+	parts upstream.Parts,
+	teams []*upstream.Team,
+) []Result[[]*upstream.Team] {
 	return l.step(ctx, parts, Map(teams, TeamID), down, false)
 }
 
 // Ancestors returns all the teams above each team: the nearest first, and then by name.
-func (l *Loaders) Ancestors(ctx context.Context, parts upstream.Parts, teams []*upstream.Team) []Result[[]*upstream.Team] {
+func (l *Loaders) Ancestors(
+	ctx context.Context,
+	parts upstream.Parts,
+	teams []*upstream.Team,
+) []Result[[]*upstream.Team] {
 	return l.walk(ctx, parts, teams, up)
 }
 
 // Descendants returns a window on all the teams below each team, by name.
-func (l *Loaders) Descendants(ctx context.Context, parts upstream.Parts, page paging.Args, teams []*upstream.Team) []Result[*TeamWindow] {
+func (l *Loaders) Descendants(
+	ctx context.Context,
+	parts upstream.Parts,
+	page paging.Args,
+	teams []*upstream.Team,
+) []Result[*TeamWindow] {
 	windows := make([]Result[*TeamWindow], len(teams))
 	for i, below := range l.walk(ctx, parts, teams, down) {
-		if windows[i].Err = below.Err; below.Err == nil {
-			windows[i].Value, windows[i].Err = windowByName(ctx, listName("descendants", teams[i].ID), below.Value, page)
+		windows[i].Err = below.Err
+		if below.Err == nil {
+			name := listName("descendants", teams[i].ID)
+			windows[i].Value, windows[i].Err = windowByName(ctx, name, below.Value, page)
 		}
 	}
 	return windows
@@ -68,7 +87,8 @@ func (l *Loaders) TopLevelTeams(ctx context.Context, parts upstream.Parts, page 
 	fanout.All(
 		func() { teams, errs[0] = l.listTeams(l.session, upstream.TeamQuery{Parts: parts}).All(ctx) },
 		func() {
-			links, errs[1] = HierarchyLinks(ctx, l.session, upstream.HierarchyQuery{}, l.session.Totals().HierarchyLinks)
+			expected := l.session.Totals().HierarchyLinks
+			links, errs[1] = HierarchyLinks(ctx, l.session, upstream.HierarchyQuery{}, expected)
 		},
 	)
 	if err := cmp.Or(errs[:]...); err != nil {
@@ -78,7 +98,8 @@ func (l *Loaders) TopLevelTeams(ctx context.Context, parts upstream.Parts, page 
 	for _, link := range links {
 		isChild[link.Child.ID] = true
 	}
-	return windowByName(ctx, name, slices.DeleteFunc(slices.Clone(teams), func(t *upstream.Team) bool { return isChild[t.ID] }), page)
+	topLevel := slices.DeleteFunc(slices.Clone(teams), func(t *upstream.Team) bool { return isChild[t.ID] })
+	return windowByName(ctx, name, topLevel, page)
 }
 
 // windowByName sorts the teams in place.
@@ -87,13 +108,26 @@ func windowByName(ctx context.Context, name string, teams []*upstream.Team, page
 	return paging.InMemory(name, teams, teamNameKey).Window(ctx, page)
 }
 
-func (l *Loaders) step(ctx context.Context, parts upstream.Parts, ids []string, towards direction, walking bool) []Result[[]*upstream.Team] {
-	return l.named(ctx, parts, nil, l.family.by(l, fetchFamily).load(ctx, Map(ids, func(id string) familyKey { return familyKey{towards(id), walking} })))
+func (l *Loaders) step(
+	ctx context.Context,
+	parts upstream.Parts,
+	ids []string,
+	towards direction,
+	walking bool,
+) []Result[[]*upstream.Team] {
+	keys := Map(ids, func(id string) familyKey { return familyKey{towards(id), walking} })
+	relatives := l.family.by(l, fetchFamily).load(ctx, keys)
+	return l.named(ctx, parts, nil, relatives)
 }
 
 // walk returns the teams that can be reached from each team, each once: the nearest first, and then
 // by name. A team is not among its own, even in a cycle. All the walks share a batch for each level.
-func (l *Loaders) walk(ctx context.Context, parts upstream.Parts, teams []*upstream.Team, towards direction) []Result[[]*upstream.Team] {
+func (l *Loaders) walk(
+	ctx context.Context,
+	parts upstream.Parts,
+	teams []*upstream.Team,
+	towards direction,
+) []Result[[]*upstream.Team] {
 	next := map[string]Result[[]*upstream.Team]{}
 	for level := teams; len(level) > 0; {
 		var ids []string
@@ -129,7 +163,12 @@ func (l *Loaders) walk(ctx context.Context, parts upstream.Parts, teams []*upstr
 }
 
 // HierarchyLinks returns all the links that match. Their likely number is expected, or -1.
-func HierarchyLinks(ctx context.Context, s *upstream.Session, q upstream.HierarchyQuery, expected int) ([]*upstream.HierarchyLink, error) {
+func HierarchyLinks(
+	ctx context.Context,
+	s *upstream.Session,
+	q upstream.HierarchyQuery,
+	expected int,
+) ([]*upstream.HierarchyLink, error) {
 	list := paging.List[*upstream.HierarchyLink]{
 		Expected: expected, Fetch: pagesOf(s, (*upstream.Session).Hierarchy, q),
 		Key: func(link *upstream.HierarchyLink) paging.Key { return paging.Key{ID: link.ID} },
@@ -167,7 +206,13 @@ func familyCost(e *familyEntry) cost {
 }
 
 // readFamily settles the entries from the links that match the query.
-func readFamily(ctx context.Context, from source, q upstream.HierarchyQuery, expected int, entries ...*familyEntry) error {
+func readFamily(
+	ctx context.Context,
+	from source,
+	q upstream.HierarchyQuery,
+	expected int,
+	entries ...*familyEntry,
+) error {
 	links, err := HierarchyLinks(ctx, from.Session, q, expected)
 	ends := make(map[upstream.HierarchyQuery][]*upstream.Team, len(entries))
 	for _, e := range entries {

@@ -17,14 +17,24 @@ import (
 type teamPage = upstream.Page[*upstream.Team]
 
 // pagesOf returns a paging.List's Fetch for one of the session's lists.
-func pagesOf[Q, T any](s *upstream.Session, list func(*upstream.Session, context.Context, Q, int) (*upstream.Page[T], error), query Q) paging.Fetch[T] {
+func pagesOf[Q, T any](
+	s *upstream.Session,
+	list func(*upstream.Session, context.Context, Q, int) (*upstream.Page[T], error),
+	query Q,
+) paging.Fetch[T] {
 	return func(ctx context.Context, number int, since time.Time) (*upstream.Page[T], error) {
 		return list(s.Since(since), ctx, query, number)
 	}
 }
 
 // Teams returns a window on the teams that match, with the parts wanted of them.
-func (l *Loaders) Teams(ctx context.Context, parts upstream.Parts, page paging.Args, search, orderBy string, mine bool) (*TeamWindow, error) {
+func (l *Loaders) Teams(
+	ctx context.Context,
+	parts upstream.Parts,
+	page paging.Args,
+	search, orderBy string,
+	mine bool,
+) (*TeamWindow, error) {
 	search, err := keyword("search", search)
 	if err != nil {
 		return nil, err
@@ -32,7 +42,8 @@ func (l *Loaders) Teams(ctx context.Context, parts upstream.Parts, page paging.A
 	attribute, sort, descending := sortOf(orderBy)
 	q := upstream.TeamQuery{Keyword: search, Mine: mine, Sort: sort, Parts: parts}
 	list := l.listTeams(l.session, q)
-	list.Name, list.Order = listName("teams", strconv.FormatBool(mine), sort, search), paging.Order{By: paging.ByText, Descending: descending}
+	list.Name = listName("teams", strconv.FormatBool(mine), sort, search)
+	list.Order = paging.Order{By: paging.ByText, Descending: descending}
 	if attribute == "user_count" {
 		list.Order.By, list.Key = paging.ByCount, teamCountKey
 	}
@@ -52,7 +63,11 @@ func (l *Loaders) Teams(ctx context.Context, parts upstream.Parts, page paging.A
 
 // teamList is the list of teams that a query selects, in one shape.
 func teamList(s *upstream.Session, q upstream.TeamQuery) *paging.List[*upstream.Team] {
-	list := &paging.List[*upstream.Team]{Expected: -1, Key: teamNameKey, Fetch: pagesOf(s, (*upstream.Session).Teams, q)}
+	list := &paging.List[*upstream.Team]{
+		Expected: -1,
+		Key:      teamNameKey,
+		Fetch:    pagesOf(s, (*upstream.Session).Teams, q),
+	}
 	if q.Keyword == "" && !q.Mine {
 		list.Expected = s.Totals().Teams
 	}
@@ -113,20 +128,28 @@ func sortedByCount(teams []*upstream.Team, descending bool) []*upstream.Team {
 }
 
 // Users returns a window on the users that match. The statuses are in upper case.
-func (l *Loaders) Users(ctx context.Context, page paging.Args, search string, statuses []string) (*paging.Window[*upstream.User], error) {
+func (l *Loaders) Users(
+	ctx context.Context,
+	page paging.Args,
+	search string,
+	statuses []string,
+) (*paging.Window[*upstream.User], error) {
 	search, err := keyword("search", search)
 	if err != nil {
 		return nil, err
 	}
-	statuses = Map(slices.Compact(slices.Sorted(slices.Values(statuses))), func(s string) string { return s[:1] + strings.ToLower(s[1:]) })
+	statuses = slices.Compact(slices.Sorted(slices.Values(statuses)))
+	statuses = Map(statuses, func(s string) string { return s[:1] + strings.ToLower(s[1:]) })
 	return userList(l.session, upstream.UserQuery{Filter: search, Statuses: statuses}).Window(ctx, page)
 }
 
 func userList(s *upstream.Session, q upstream.UserQuery) *paging.List[*upstream.User] {
 	list := &paging.List[*upstream.User]{
-		Name: listName("users", strings.Join(q.Statuses, ","), q.Filter), Order: paging.Order{By: paging.ByText}, Expected: -1,
-		Key:   func(u *upstream.User) paging.Key { return paging.Key{ID: u.ID, Text: ValueOf(u.Name)} },
-		Fetch: pagesOf(s, (*upstream.Session).Users, q),
+		Name:     listName("users", strings.Join(q.Statuses, ","), q.Filter),
+		Order:    paging.Order{By: paging.ByText},
+		Expected: -1,
+		Key:      func(u *upstream.User) paging.Key { return paging.Key{ID: u.ID, Text: ValueOf(u.Name)} },
+		Fetch:    pagesOf(s, (*upstream.Session).Users, q),
 	}
 	if q.Filter == "" && len(q.Statuses) == 0 {
 		list.Expected = s.Totals().Users

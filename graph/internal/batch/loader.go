@@ -132,7 +132,12 @@ func (l *loader[K, V]) resolve(ctx context.Context, entries []*entry[K, V], read
 }
 
 // loadFor loads a key for those of the values that need one. The results of the others are empty.
-func loadFor[T any, K comparable, V any](ctx context.Context, l *loader[K, V], values []T, keyOf func(T) (key K, needed bool)) []Result[V] {
+func loadFor[T any, K comparable, V any](
+	ctx context.Context,
+	l *loader[K, V],
+	values []T,
+	keyOf func(T) (key K, needed bool),
+) []Result[V] {
 	results := make([]Result[V], len(values))
 	var keys []K
 	var places []int

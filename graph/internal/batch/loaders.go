@@ -46,7 +46,9 @@ type lazy[K comparable, V any] struct {
 func (z *lazy[K, V]) by(l *Loaders, fetch func(context.Context, source, *tally, []*entry[K, V])) *loader[K, V] {
 	z.once.Do(func() {
 		asked := &tally{}
-		z.loader = newLoader(l.session, window, func(ctx context.Context, from source, entries []*entry[K, V]) { fetch(ctx, from, asked, entries) })
+		z.loader = newLoader(l.session, window, func(ctx context.Context, from source, entries []*entry[K, V]) {
+			fetch(ctx, from, asked, entries)
+		})
 	})
 	return z.loader
 }
@@ -59,18 +61,20 @@ func (z *lazy[K, V]) atOnce(l *Loaders, fetch fetcher[K, V]) *loader[K, V] {
 
 // Endpoint is something that Datadog gives for one key at a time.
 type Endpoint[K comparable, V any] struct {
-	Get func(s *upstream.Session, ctx context.Context, key K) (V, error)
+	Get func(ctx context.Context, s *upstream.Session, key K) (V, error)
 }
 
 // Load gets the keys side by side. They wait for no window, as more of them would make no call cheaper.
 func (p *Endpoint[K, V]) Load(ctx context.Context, l *Loaders, keys []K) []Result[V] {
 	held, ok := l.single.Load(p)
 	if !ok {
-		held, _ = l.single.LoadOrStore(p, newLoader(l.session, 0, func(ctx context.Context, from source, entries []*entry[K, V]) {
-			from.each(len(entries), func(i int) { entries[i].settle(p.Get(from.Session, ctx, entries[i].key)) })
-		}))
+		held, _ = l.single.LoadOrStore(p, newLoader(l.session, 0, p.fetch))
 	}
 	return held.(*loader[K, V]).load(ctx, keys)
+}
+
+func (p *Endpoint[K, V]) fetch(ctx context.Context, from source, entries []*entry[K, V]) {
+	from.each(len(entries), func(i int) { entries[i].settle(p.Get(ctx, from.Session, entries[i].key)) })
 }
 
 // Map returns f of each item.

@@ -46,11 +46,16 @@ type memberKey struct {
 }
 
 // Members returns a window on each team's members.
-func (l *Loaders) Members(ctx context.Context, filter MemberFilter, teams []*upstream.Team) []Result[*MembershipWindow] {
-	return l.members.Load(ctx, l, Map(teams, func(t *upstream.Team) memberKey { return memberKey{filter, rosterOf(l.session, t)} }))
+func (l *Loaders) Members(
+	ctx context.Context,
+	filter MemberFilter,
+	teams []*upstream.Team,
+) []Result[*MembershipWindow] {
+	keys := Map(teams, func(t *upstream.Team) memberKey { return memberKey{filter, rosterOf(l.session, t)} })
+	return l.members.Load(ctx, l, keys)
 }
 
-func memberWindow(s *upstream.Session, ctx context.Context, key memberKey) (*MembershipWindow, error) { //nolint:revive // it stands where a method of the session would
+func memberWindow(ctx context.Context, s *upstream.Session, key memberKey) (*MembershipWindow, error) {
 	search, err := keyword("search", key.Search)
 	if err != nil {
 		return nil, err
@@ -64,7 +69,8 @@ func memberWindow(s *upstream.Session, ctx context.Context, key memberKey) (*Mem
 	}
 	// With no items wanted, or none to be had, the team's own count is the answer.
 	wantsNone := !key.Page.HasCursor() && (key.CountOnly || key.Page.Last == nil && key.Page.Size() == 0)
-	if counted, err := list.Count(key.Page, key.count); err != nil || key.count == 0 || wantsNone && list.Expected >= 0 && key.Role == "" {
+	countIsAnswer := key.count == 0 || wantsNone && list.Expected >= 0 && key.Role == ""
+	if counted, err := list.Count(key.Page, key.count); err != nil || countIsAnswer {
 		return counted, err
 	}
 	if key.Role != "" { // Datadog has no such filter
@@ -72,20 +78,24 @@ func memberWindow(s *upstream.Session, ctx context.Context, key memberKey) (*Mem
 		for _, m := range all {
 			err = cmp.Or(err, m.Flaws.Of("role"))
 		}
-		if all == nil || err != nil {
-			return nil, cmp.Or(err, Deleted(key.teamID))
+		if err != nil {
+			return nil, err
 		}
-		list.Fetch = paging.Slice(slices.DeleteFunc(slices.Clone(all), func(m *upstream.Membership) bool { return m.Admin != (key.Role == "ADMIN") }))
+		if all == nil {
+			return nil, ExplainNotFound(ctx, s, key.teamID)
+		}
+		hasOtherRole := func(m *upstream.Membership) bool { return m.Admin != (key.Role == "ADMIN") }
+		list.Fetch = paging.Slice(slices.DeleteFunc(slices.Clone(all), hasOtherRole))
 	}
 	window, err := list.Window(ctx, key.Page)
 	if window == nil && err == nil {
-		err = Deleted(key.teamID)
+		err = ExplainNotFound(ctx, s, key.teamID)
 	}
 	return window, err
 }
 
 // roster returns nil for a team that is gone.
-func roster(s *upstream.Session, ctx context.Context, key rosterKey) ([]*upstream.Membership, error) { //nolint:revive // it stands where a method of the session would
+func roster(ctx context.Context, s *upstream.Session, key rosterKey) ([]*upstream.Membership, error) {
 	if key.count == 0 {
 		return []*upstream.Membership{}, nil
 	}
@@ -97,10 +107,10 @@ func roster(s *upstream.Session, ctx context.Context, key rosterKey) ([]*upstrea
 // Roster returns all of a team's members by name, whatever the team's own count says.
 func (l *Loaders) Roster(ctx context.Context, teamID string) ([]*upstream.Membership, error) {
 	found := l.rosters.Load(ctx, l, []rosterKey{{teamID, -1}})[0]
-	if found.Value == nil {
-		return nil, cmp.Or(found.Err, Deleted(teamID))
+	if found.Value == nil && found.Err == nil {
+		return nil, ExplainNotFound(ctx, l.session, teamID)
 	}
-	return found.Value, nil
+	return found.Value, found.Err
 }
 
 // PlaceMember returns the window that holds just this membership, among its team's members in the default order.
@@ -111,13 +121,20 @@ func (l *Loaders) PlaceMember(ctx context.Context, m *upstream.Membership) (*Mem
 	}
 	at := slices.IndexFunc(all, func(other *upstream.Membership) bool { return other.UserID == m.UserID })
 	if at < 0 {
-		return nil, fault.New(fault.UpstreamUnavailable, "the write was applied, but Datadog does not list the member yet, so the edge has no place")
+		return nil, fault.New(
+			fault.UpstreamUnavailable,
+			"the write was applied, but Datadog does not list the member yet, so the edge has no place",
+		)
 	}
 	return memberList(l.session, m.TeamID, "", "").WindowAt(all, at), nil
 }
 
 // AllMembers returns a window on the members of each team and of all the teams below it: each user once, by email.
-func (l *Loaders) AllMembers(ctx context.Context, page paging.Args, teams []*upstream.Team) []Result[*paging.Window[*upstream.User]] {
+func (l *Loaders) AllMembers(
+	ctx context.Context,
+	page paging.Args,
+	teams []*upstream.Team,
+) []Result[*paging.Window[*upstream.User]] {
 	below := l.walk(ctx, 0, teams, down)
 	var keys []rosterKey
 	places := map[string]int{}
@@ -143,13 +160,16 @@ func (l *Loaders) AllMembers(ctx context.Context, page paging.Args, teams []*ups
 				users[m.UserID] = m.User
 			}
 		}
-		if windows[i].Err = err; err == nil && rosters[places[team.ID]].Value == nil {
-			windows[i].Err = Deleted(team.ID)
-		} else if err == nil {
+		if err == nil && rosters[places[team.ID]].Value == nil {
+			err = ExplainNotFound(ctx, l.session, team.ID)
+		}
+		windows[i].Err = err
+		if err == nil {
 			sorted := slices.SortedFunc(maps.Values(users), func(a, b *upstream.User) int {
 				return cmp.Or(strings.Compare(key(a).Text, key(b).Text), strings.Compare(a.ID, b.ID))
 			})
-			windows[i].Value, windows[i].Err = paging.InMemory(listName("allMembers", team.ID), sorted, key).Window(ctx, page)
+			list := paging.InMemory(listName("allMembers", team.ID), sorted, key)
+			windows[i].Value, windows[i].Err = list.Window(ctx, page)
 		}
 	}
 	return windows
@@ -157,9 +177,12 @@ func (l *Loaders) AllMembers(ctx context.Context, page paging.Args, teams []*ups
 
 func memberList(s *upstream.Session, teamID, search, orderBy string) *paging.List[*upstream.Membership] {
 	attribute, sort, descending := sortOf(orderBy)
+	query := upstream.MemberQuery{TeamID: teamID, Keyword: search, Sort: sort}
 	list := &paging.List[*upstream.Membership]{
-		Name: listName("members", teamID, sort, search), Order: paging.Order{By: paging.ByText, Descending: descending}, Expected: -1,
-		Fetch: pagesOf(s, (*upstream.Session).Members, upstream.MemberQuery{TeamID: teamID, Keyword: search, Sort: sort}),
+		Name:     listName("members", teamID, sort, search),
+		Order:    paging.Order{By: paging.ByText, Descending: descending},
+		Expected: -1,
+		Fetch:    pagesOf(s, (*upstream.Session).Members, query),
 		Key: func(m *upstream.Membership) paging.Key {
 			var text *string
 			switch attribute {

@@ -41,8 +41,11 @@ func services() owned[*upstream.Service] {
 
 func monitors() owned[*upstream.Monitor] {
 	return owned[*upstream.Monitor]{
-		name: "monitors", isStatus: true, page: (*upstream.Session).Monitors, length: (*upstream.Session).MonitorsLength,
-		key: func(m *upstream.Monitor) paging.Key { return ownedKey(m.ID, m.Name) },
+		name:     "monitors",
+		isStatus: true,
+		page:     (*upstream.Session).Monitors,
+		length:   (*upstream.Session).MonitorsLength,
+		key:      func(m *upstream.Monitor) paging.Key { return ownedKey(m.ID, m.Name) },
 	}
 }
 
@@ -51,16 +54,29 @@ func ownedKey(id, name string) paging.Key {
 }
 
 // Services returns a window on each team's services, by name.
-func (l *Loaders) Services(ctx context.Context, page paging.Args, teams []*upstream.Team) []Result[*paging.Window[*upstream.Service]] {
-	return services().windows(ctx, "services", page, teams, l.services.by(l, services().fetch).load(ctx, Map(teams, teamHandle)))
+func (l *Loaders) Services(
+	ctx context.Context,
+	page paging.Args,
+	teams []*upstream.Team,
+) []Result[*paging.Window[*upstream.Service]] {
+	lists := l.services.by(l, services().fetch).load(ctx, Map(teams, teamHandle))
+	return services().windows(ctx, "services", page, teams, lists)
 }
 
 // Monitors returns a window on each team's monitors, by name: on those in one of the states, if any is given.
-func (l *Loaders) Monitors(ctx context.Context, page paging.Args, states []string, teams []*upstream.Team) []Result[*paging.Window[*upstream.Monitor]] {
+func (l *Loaders) Monitors(
+	ctx context.Context,
+	page paging.Args,
+	states []string,
+	teams []*upstream.Team,
+) []Result[*paging.Window[*upstream.Monitor]] {
 	states = slices.Compact(slices.Sorted(slices.Values(states)))
 	lists := l.monitors.by(l, monitors().fetch).load(ctx, Map(teams, teamHandle))
 	for i := 0; i < len(lists) && len(states) > 0; i++ {
-		lists[i].Value = slices.DeleteFunc(slices.Clone(lists[i].Value), func(m *upstream.Monitor) bool { return !slices.Contains(states, MonitorState(m)) })
+		lists[i].Value = slices.DeleteFunc(
+			slices.Clone(lists[i].Value),
+			func(m *upstream.Monitor) bool { return !slices.Contains(states, MonitorState(m)) },
+		)
 	}
 	return monitors().windows(ctx, listName("monitors", strings.Join(states, ",")), page, teams, lists)
 }
@@ -78,17 +94,26 @@ func MonitorState(m *upstream.Monitor) string {
 
 func teamHandle(t *upstream.Team) string { return t.Handle }
 
-func (o owned[T]) windows(ctx context.Context, name string, page paging.Args, teams []*upstream.Team, lists []Result[[]T]) []Result[*paging.Window[T]] {
+func (o owned[T]) windows(
+	ctx context.Context,
+	name string,
+	page paging.Args,
+	teams []*upstream.Team,
+	lists []Result[[]T],
+) []Result[*paging.Window[T]] {
 	windows := make([]Result[*paging.Window[T]], len(teams))
 	for i, t := range teams {
-		if windows[i].Err = cmp.Or(t.Flaws.Of("handle"), lists[i].Err); windows[i].Err == nil {
-			windows[i].Value, windows[i].Err = paging.InMemory(listName(name, t.ID), lists[i].Value, o.key).Window(ctx, page)
+		windows[i].Err = cmp.Or(t.Flaws.Of("handle"), lists[i].Err)
+		if windows[i].Err == nil {
+			list := paging.InMemory(listName(name, t.ID), lists[i].Value, o.key)
+			windows[i].Value, windows[i].Err = list.Window(ctx, page)
 		}
 	}
 	return windows
 }
 
-// fetch settles handles by the filter, at a call or more for each, or by the whole list if that has no more pages than there are handles.
+// fetch settles handles by the filter, at a call or more for each, or by
+// the whole list if that has no more pages than there are handles.
 func (o owned[T]) fetch(ctx context.Context, from source, asked *tally, entries []*entry[string, []T]) {
 	for _, e := range entries {
 		if e.key == "" { // it would be no filter at all
@@ -117,7 +142,8 @@ func (o owned[T]) fetch(ctx context.Context, from source, asked *tally, entries 
 	}.fetch(ctx, from, asked, pending(entries))
 }
 
-// fromList leaves the entries open if Datadog fails at the whole list. In a large organisation it may, and still filter it.
+// fromList leaves the entries open if Datadog fails at the whole list.
+// In a large organisation it may, and still filter it.
 func (o owned[T]) fromList(ctx context.Context, from source, open []*entry[string, []T], keys int) error {
 	lookups := from.Lookups(o.name, o.isStatus)
 	if !from.cacheOnly && lookups.Failing() {
@@ -163,7 +189,12 @@ func (o owned[T]) scan(ctx context.Context, from source, keys int) ([]*upstream.
 
 // read returns a list's pages, or nil if there are more than most, unless that is -1.
 // It begins with those that are known to exist, side by side.
-func (o owned[T]) read(ctx context.Context, from source, handle string, known, most int) (pages []*upstream.OwnedPage[T], _ error) {
+func (o owned[T]) read(
+	ctx context.Context,
+	from source,
+	handle string,
+	known, most int,
+) (pages []*upstream.OwnedPage[T], _ error) {
 	for width := known; len(pages) != most; width = nextWidth(len(pages), most) {
 		wave := make([]Result[*upstream.OwnedPage[T]], width)
 		from.each(width, func(i int) { wave[i].Value, wave[i].Err = o.page(from.Session, ctx, handle, len(pages)+i) })
@@ -172,9 +203,13 @@ func (o owned[T]) read(ctx context.Context, from source, handle string, known, m
 				return nil, page.Err
 			}
 			if len(pages) > 0 && page.Value.Repeats(pages[len(pages)-1]) {
-				return nil, fault.New(fault.UpstreamUnavailable, "Datadog sent the same page twice, so the list would have no end")
+				return nil, fault.New(
+					fault.UpstreamUnavailable,
+					"Datadog sent the same page twice, so the list would have no end",
+				)
 			}
-			if pages = append(pages, page.Value); !page.Value.More {
+			pages = append(pages, page.Value)
+			if !page.Value.More {
 				return pages, nil
 			}
 		}
@@ -207,6 +242,9 @@ func (o owned[T]) itemsOf(handle string, pages []*upstream.OwnedPage[T]) []T {
 			}
 		}
 	}
-	slices.SortFunc(found, func(a, b sortable) int { return cmp.Or(strings.Compare(a.name, b.name), strings.Compare(a.id, b.id)) })
+	slices.SortFunc(
+		found,
+		func(a, b sortable) int { return cmp.Or(strings.Compare(a.name, b.name), strings.Compare(a.id, b.id)) },
+	)
 	return Map(found, func(s sortable) T { return s.item })
 }

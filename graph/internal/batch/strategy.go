@@ -95,7 +95,14 @@ func (s strategy[K, V]) fromCache(ctx context.Context, from source, lookups *ups
 }
 
 // tryList settles entries from the list if that is worth waiting for.
-func (s strategy[K, V]) tryList(ctx context.Context, from source, asked *tally, lookups *upstream.Lookups, entries []*entry[K, V], costs []cost) {
+func (s strategy[K, V]) tryList(
+	ctx context.Context,
+	from source,
+	asked *tally,
+	lookups *upstream.Lookups,
+	entries []*entry[K, V],
+	costs []cost,
+) {
 	var listable []*entry[K, V]
 	own := 0
 	for i, c := range costs {

@@ -90,7 +90,8 @@ type teamLookup struct {
 // exist. A step that fails or gains nothing is not taken again, and costs only its own parts.
 func (l teamLookup) complete(ctx context.Context, e *teamEntry) {
 	if e.key.member != "" {
-		search := teamList(l.Session, upstream.TeamQuery{Keyword: e.key.member, Parts: listShapes(missing(e) | l.includes)[0]})
+		shape := listShapes(missing(e) | l.includes)[0]
+		search := teamList(l.Session, upstream.TeamQuery{Keyword: e.key.member, Parts: shape})
 		// If it fails or does not have the team, the steps below still may.
 		if team, _ := search.Find(ctx, func(t *upstream.Team) bool { return t.ID == e.key.id }); team != nil {
 			absorbTeam(e, team)
@@ -125,10 +126,19 @@ func (l teamLookup) complete(ctx context.Context, e *teamEntry) {
 }
 
 func outOfReach(teamID string) error {
-	return fault.New(fault.UpstreamUnavailable, "Datadog's answers about team %s lack this field, or the handle by which it is found", teamID)
+	return fault.New(
+		fault.UpstreamUnavailable,
+		"Datadog's answers about team %s lack this field, or the handle by which it is found",
+		teamID,
+	)
 }
 
-func (l teamLookup) take(ctx context.Context, next step, id, handle string, brings upstream.Parts) (*upstream.Team, error) {
+func (l teamLookup) take(
+	ctx context.Context,
+	next step,
+	id, handle string,
+	brings upstream.Parts,
+) (*upstream.Team, error) {
 	switch next {
 	case byID:
 		return l.Team(ctx, id)
@@ -146,7 +156,8 @@ func (l teamLookup) take(ctx context.Context, next step, id, handle string, brin
 func (l teamLookup) search(ctx context.Context, id, handle string, parts upstream.Parts) (*upstream.Team, error) {
 	var nearest *upstream.Team
 	find := func(s *upstream.Session, handle string) (*upstream.Team, error) {
-		return teamList(s, upstream.TeamQuery{Keyword: bareHandle(handle), Handle: handle, Parts: parts}).Find(ctx, func(t *upstream.Team) bool {
+		found := teamList(s, upstream.TeamQuery{Keyword: bareHandle(handle), Handle: handle, Parts: parts})
+		return found.Find(ctx, func(t *upstream.Team) bool {
 			nearest = betterMatch(handle, nearest, t)
 			return t.ID == id || id == "" && t.Handle == handle
 		})
@@ -164,7 +175,11 @@ func (l teamLookup) search(ctx context.Context, id, handle string, parts upstrea
 		return nil, err
 	}
 	if team, err = find(fresh, team.Handle); team == nil && err == nil {
-		err = fault.New(fault.UpstreamUnavailable, "Datadog's search does not find team %s by its handle yet; try again", id)
+		err = fault.New(
+			fault.UpstreamUnavailable,
+			"Datadog's search does not find team %s by its handle yet; try again",
+			id,
+		)
 	}
 	return team, err
 }

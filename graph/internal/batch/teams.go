@@ -42,20 +42,30 @@ func (l *Loaders) FindTeams(ctx context.Context, parts upstream.Parts, refs ...T
 }
 
 // NameTeams looks up those of the teams that came as a bare id, and gives nil for one that is gone.
-func (l *Loaders) NameTeams(ctx context.Context, parts upstream.Parts, teams []*upstream.Team) []Result[*upstream.Team] {
+func (l *Loaders) NameTeams(
+	ctx context.Context,
+	parts upstream.Parts,
+	teams []*upstream.Team,
+) []Result[*upstream.Team] {
 	return l.amend(ctx, teams, upstream.TeamName, parts, nil)
 }
 
 // named returns the lists sorted by name, with the teams that came as a bare id looked up, and those
 // that are gone dropped. If a lookup fails its whole list does, as that can be neither sorted nor shown.
 // For the id of a team, members may hold the email of one of its members.
-func (l *Loaders) named(ctx context.Context, parts upstream.Parts, members map[string]string, lists []Result[[]*upstream.Team]) []Result[[]*upstream.Team] {
+func (l *Loaders) named(
+	ctx context.Context,
+	parts upstream.Parts,
+	members map[string]string,
+	lists []Result[[]*upstream.Team],
+) []Result[[]*upstream.Team] {
 	all := slices.Concat(Map(lists, func(list Result[[]*upstream.Team]) []*upstream.Team { return list.Value })...)
 	found := l.amend(ctx, all, upstream.TeamName, parts, members)
 	return Map(lists, func(list Result[[]*upstream.Team]) Result[[]*upstream.Team] {
 		teams := make([]*upstream.Team, 0, len(list.Value))
 		for _, t := range found[:len(list.Value)] {
-			if list.Err = cmp.Or(list.Err, t.Err); t.Value != nil {
+			list.Err = cmp.Or(list.Err, t.Err)
+			if t.Value != nil {
 				teams = append(teams, t.Value)
 			}
 		}
@@ -66,18 +76,28 @@ func (l *Loaders) named(ctx context.Context, parts upstream.Parts, members map[s
 }
 
 // CompleteTeams adds the parts that the teams lack. If some still do, the error says why.
-func (l *Loaders) CompleteTeams(ctx context.Context, parts upstream.Parts, teams []*upstream.Team) []Result[*upstream.Team] {
+func (l *Loaders) CompleteTeams(
+	ctx context.Context,
+	parts upstream.Parts,
+	teams []*upstream.Team,
+) []Result[*upstream.Team] {
 	results := l.amend(ctx, teams, parts, 0, nil)
 	for i := range results {
 		r := &results[i]
-		if r.Value = cmp.Or(r.Value, teams[i]); r.Err == nil && parts&^r.Value.Has != 0 {
+		r.Value = cmp.Or(r.Value, teams[i])
+		if r.Err == nil && parts&^r.Value.Has != 0 {
 			r.Err = Deleted(r.Value.ID)
 		}
 	}
 	return results
 }
 
-func (l *Loaders) amend(ctx context.Context, teams []*upstream.Team, need, later upstream.Parts, members map[string]string) []Result[*upstream.Team] {
+func (l *Loaders) amend(
+	ctx context.Context,
+	teams []*upstream.Team,
+	need, later upstream.Parts,
+	members map[string]string,
+) []Result[*upstream.Team] {
 	isWhole := func(t *upstream.Team) bool { return t == nil || need&^t.Has == 0 }
 	results := loadFor(ctx, l.teams.by(l, l.fetchTeams), teams, func(t *upstream.Team) (teamKey, bool) {
 		if isWhole(t) {
@@ -97,7 +117,24 @@ func (l *Loaders) amend(ctx context.Context, teams []*upstream.Team, need, later
 
 // Deleted is the error of a field whose team was on a list, but is not there when asked for.
 func Deleted(teamID string) error {
-	return fault.New(fault.Conflict, "team %s has been deleted since it was listed; ask again with Cache-Control: no-cache", teamID)
+	return fault.New(
+		fault.Conflict,
+		"team %s has been deleted since it was listed; ask again with Cache-Control: no-cache",
+		teamID,
+	)
+}
+
+// ExplainNotFound returns the error for a list of a team's that Datadog has answered with a 404.
+// The team may be gone, but the organisation may also just lack the product.
+func ExplainNotFound(ctx context.Context, s *upstream.Session, teamID string) error {
+	team, err := s.SinceStart().Team(ctx, teamID)
+	switch {
+	case err != nil:
+		return err
+	case team == nil:
+		return Deleted(teamID)
+	}
+	return fault.New(fault.UpstreamUnavailable, "Datadog has team %s, but answers 404 for this list of it", teamID)
 }
 
 func (l *Loaders) fetchTeams(ctx context.Context, from source, asked *tally, entries []*teamEntry) {
@@ -120,7 +157,8 @@ func (l *Loaders) fetchTeams(ctx context.Context, from source, asked *tally, ent
 		byKey: func(ctx context.Context, from source, e *teamEntry) { teamLookup{from, l.includes}.complete(ctx, e) },
 		fromList: func(ctx context.Context, from source, open []*teamEntry, lookups int) error {
 			err := teamsFromList(ctx, from, listShapes(parts), open, lookups)
-			if open = pending(open); from.cacheOnly && len(open) > 0 && parts&upstream.TeamIncludes == 0 {
+			open = pending(open)
+			if from.cacheOnly && len(open) > 0 && parts&upstream.TeamIncludes == 0 {
 				return teamsFromList(ctx, from, listShapes(upstream.TeamLinks|parts), open, lookups)
 			}
 			return err
@@ -136,7 +174,8 @@ func missing(e *teamEntry) upstream.Parts {
 }
 
 func absorbTeam(e *teamEntry, t *upstream.Team) {
-	if e.Value = cmp.Or(e.Value, t).With(t); missing(e)&e.key.need == 0 {
+	e.Value = cmp.Or(e.Value, t).With(t)
+	if missing(e)&e.key.need == 0 {
 		e.settle(e.Value, nil)
 	}
 }
@@ -185,13 +224,15 @@ func teamsFromList(ctx context.Context, from source, shapes []upstream.Parts, op
 			}
 		}
 	}
-	if open = pending(open); len(open) > 0 {
+	open = pending(open)
+	if len(open) > 0 {
 		conclude(open, lists[0], lookups)
 	}
 	return err
 }
 
-// conclude settles the lookups that only the whole list can: a handle in another spelling, and a team that does not exist.
+// conclude settles the lookups that only the whole list can: a handle in
+// another spelling, and a team that does not exist.
 func conclude(open []*teamEntry, pages []*teamPage, lookups int) {
 	all, atOnce := wholeOf(pages, TeamID)
 	byHandle := map[string][]*upstream.Team{}

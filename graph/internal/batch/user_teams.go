@@ -23,33 +23,46 @@ type teamListKey struct {
 
 // UserTeams returns a window on each user's teams, or nil for a user that is gone. It sorts and pages in
 // memory, as Datadog gives a user's memberships whole. With countOnly, the teams' names are not looked up.
-func (l *Loaders) UserTeams(ctx context.Context, page paging.Args, parts upstream.Parts, countOnly bool, users []*upstream.User) []Result[*MembershipWindow] {
+func (l *Loaders) UserTeams(
+	ctx context.Context,
+	page paging.Args,
+	parts upstream.Parts,
+	countOnly bool,
+	users []*upstream.User,
+) []Result[*MembershipWindow] {
 	keys := Map(users, func(u *upstream.User) teamListKey {
 		return teamListKey{u.ID, ValueOf(u.Email), parts, countOnly && !page.HasCursor()}
 	})
-	return Map(l.teamLists.atOnce(l, l.sortTeamLists).load(ctx, keys), func(list Result[*paging.List[*upstream.Membership]]) (window Result[*MembershipWindow]) {
-		if window.Err = list.Err; list.Value != nil {
-			window.Value, window.Err = list.Value.Window(ctx, page)
+	lists := l.teamLists.atOnce(l, l.sortTeamLists).load(ctx, keys)
+	windows := make([]Result[*MembershipWindow], len(lists))
+	for i, list := range lists {
+		windows[i].Err = list.Err
+		if list.Value != nil {
+			windows[i].Value, windows[i].Err = list.Value.Window(ctx, page)
 		}
-		return window
-	})
+	}
+	return windows
 }
 
-// sortTeamLists makes no call itself. It waits for other loaders, which it must not do when it is asked for what is cached.
+// sortTeamLists makes no call itself. It waits for other loaders, which
+// it must not do when it is asked for what is cached.
 func (l *Loaders) sortTeamLists(ctx context.Context, from source, entries []*teamListEntry) {
 	if from.cacheOnly {
 		return
 	}
-	memberships := l.memberships.by(l, l.fetchMemberships).load(ctx, Map(entries, func(e *teamListEntry) string { return e.key.userID }))
+	userIDs := Map(entries, func(e *teamListEntry) string { return e.key.userID })
+	memberships := l.memberships.by(l, l.fetchMemberships).load(ctx, userIDs)
 	unsorted, parts := make([]Result[[]*upstream.Team], len(entries)), upstream.Parts(0)
 	emails, searches := map[string]string{}, 0
 	for i, e := range entries {
-		if unsorted[i].Err = memberships[i].Err; e.key.countOnly {
+		unsorted[i].Err = memberships[i].Err
+		if e.key.countOnly {
 			continue
 		}
 		before := len(emails)
 		for _, m := range memberships[i].Value {
-			if unsorted[i].Value = append(unsorted[i].Value, m.Team); m.Team.Has&upstream.TeamName == 0 && emails[m.Team.ID] == "" {
+			unsorted[i].Value = append(unsorted[i].Value, m.Team)
+			if m.Team.Has&upstream.TeamName == 0 && emails[m.Team.ID] == "" {
 				emails[m.Team.ID] = e.key.email
 			}
 		}
@@ -72,7 +85,8 @@ func (l *Loaders) sortTeamLists(ctx context.Context, from source, entries []*tea
 				return &m
 			})
 		}
-		e.settle(paging.InMemory(listName("userTeams", e.key.userID), items, func(m *upstream.Membership) paging.Key { return teamNameKey(m.Team) }), nil)
+		key := func(m *upstream.Membership) paging.Key { return teamNameKey(m.Team) }
+		e.settle(paging.InMemory(listName("userTeams", e.key.userID), items, key), nil)
 	}
 }
 
@@ -120,7 +134,11 @@ func (l *Loaders) fetchMemberships(ctx context.Context, from source, asked *tall
 }
 
 // readRosters returns all teams, and the members of each.
-func readRosters(ctx context.Context, from source, list *paging.List[*upstream.Team]) ([]*upstream.Team, [][]*upstream.Membership, error) {
+func readRosters(
+	ctx context.Context,
+	from source,
+	list *paging.List[*upstream.Team],
+) ([]*upstream.Team, [][]*upstream.Membership, error) {
 	teams, err := list.All(ctx)
 	rosters, errs := make([][]*upstream.Membership, len(teams)), make([]error, len(teams))
 	missed := false
@@ -128,7 +146,7 @@ func readRosters(ctx context.Context, from source, list *paging.List[*upstream.T
 		if missed {
 			return
 		}
-		rosters[i], errs[i] = roster(from.Session, ctx, rosterOf(from.Session, teams[i]))
+		rosters[i], errs[i] = roster(ctx, from.Session, rosterOf(from.Session, teams[i]))
 		if from.cacheOnly && errs[i] != nil { // the cache is read in order, and the rest would be in vain
 			missed = true
 		}
@@ -136,9 +154,15 @@ func readRosters(ctx context.Context, from source, list *paging.List[*upstream.T
 	return teams, rosters, cmp.Or(err, cmp.Or(errs...))
 }
 
-func turnAround(ctx context.Context, from source, list *paging.List[*upstream.Team], entries []*membershipsEntry) error {
+func turnAround(
+	ctx context.Context,
+	from source,
+	list *paging.List[*upstream.Team],
+	entries []*membershipsEntry,
+) error {
 	teams, rosters, err := readRosters(ctx, from, list)
-	// Without one team's members, nobody's teams are known. If only that team is broken, the users' own calls still work.
+	// Without one team's members, nobody's teams are known. If only that
+	// team is broken, the users' own calls still work.
 	if teams != nil && (upstream.IsKind(err, upstream.Unavailable) || upstream.IsKind(err, upstream.Forbidden)) {
 		return nil
 	}

@@ -41,7 +41,8 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 	errs := make([]error, len(refs))
 	keys := make([]userKey, len(refs))
 	for i, ref := range refs {
-		if keys[i].id = ParseID(ValueOf(ref.ID)); ref.ID == nil {
+		keys[i].id = ParseID(ValueOf(ref.ID))
+		if ref.ID == nil {
 			keys[i].email, errs[i] = keyword("email", ValueOf(ref.Email))
 			keys[i].email = strings.ToLower(keys[i].email)
 		}
@@ -54,7 +55,11 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 }
 
 // CompleteUsers replaces the users that lack some of the parts. One that Datadog knows no more of stays as it is.
-func (l *Loaders) CompleteUsers(ctx context.Context, parts upstream.Parts, users []*upstream.User) []Result[*upstream.User] {
+func (l *Loaders) CompleteUsers(
+	ctx context.Context,
+	parts upstream.Parts,
+	users []*upstream.User,
+) []Result[*upstream.User] {
 	results := Map(loadFor(ctx, l.users.by(l, fetchUsers), users, func(u *upstream.User) (userKey, bool) {
 		return userKey{id: u.ID}, parts&^u.Has != 0
 	}), likeliest)
@@ -71,12 +76,19 @@ func fetchUsers(ctx context.Context, from source, asked *tally, entries []*userE
 		}
 	}
 	strategy[userKey, accounts]{
-		few: 2, byKey: lookUpUser, fromList: usersFromList,
-		cost: func(e *userEntry) cost { return cost{subject: e.key.id + e.key.email, calls: 1} },
-		list: paged("users", func(t upstream.Totals) int { return t.Users }, 1, func(ctx context.Context, from source, first, last int) error {
-			_, err := readUsers(ctx, from, first, last)
-			return err
-		}),
+		few:      2,
+		byKey:    lookUpUser,
+		fromList: usersFromList,
+		cost:     func(e *userEntry) cost { return cost{subject: e.key.id + e.key.email, calls: 1} },
+		list: paged(
+			"users",
+			func(t upstream.Totals) int { return t.Users },
+			1,
+			func(ctx context.Context, from source, first, last int) error {
+				_, err := readUsers(ctx, from, first, last)
+				return err
+			},
+		),
 	}.fetch(ctx, from, asked, pending(entries))
 }
 
@@ -94,7 +106,9 @@ func lookUpUser(ctx context.Context, from source, e *userEntry) {
 }
 
 func readUsers(ctx context.Context, from source, first, last int) ([]*userPage, error) {
-	return readPages(from, first, last, func(n int) (*userPage, error) { return from.Users(ctx, upstream.UserQuery{}, n) })
+	return readPages(from, first, last, func(n int) (*userPage, error) {
+		return from.Users(ctx, upstream.UserQuery{}, n)
+	})
 }
 
 // usersFromList leaves an id that is on no page to be asked for, as its user may still exist.
@@ -121,7 +135,8 @@ func usersFromList(ctx context.Context, from source, open []*userEntry, lookups 
 			}
 		}
 	}
-	if open = pending(slices.Collect(maps.Values(byEmail))); len(open) > 0 {
+	open = pending(slices.Collect(maps.Values(byEmail)))
+	if len(open) > 0 {
 		concludeEmails(open, pages, lookups)
 	}
 	return err

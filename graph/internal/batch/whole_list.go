@@ -18,7 +18,8 @@ type wholeList struct {
 	calls func(*upstream.Session) int
 	// probe reads its first page.
 	probe func(context.Context, source) error
-	// load reads all of it into the cache, unless that turns out to take more than most calls, and reports whether it has.
+	// load reads all of it into the cache, unless that turns out to take
+	// more than most calls, and reports whether it has.
 	load func(ctx context.Context, from source, most int) bool
 	// bytes, if set, estimates its size after a probe. Otherwise each page counts as much as the first.
 	bytes func(context.Context, source) int
@@ -45,7 +46,12 @@ func (l wholeList) readAhead(from source, lookups *upstream.Lookups, calls, few 
 }
 
 // paged is a list whose every page tells its total. A page that is read in two shapes takes two calls.
-func paged(name string, total func(upstream.Totals) int, callsPerPage int, read func(ctx context.Context, from source, first, last int) error) wholeList {
+func paged(
+	name string,
+	total func(upstream.Totals) int,
+	callsPerPage int,
+	read func(ctx context.Context, from source, first, last int) error,
+) wholeList {
 	return wholeList{
 		name: name,
 		calls: func(s *upstream.Session) int {
@@ -70,7 +76,11 @@ func paged(name string, total func(upstream.Totals) int, callsPerPage int, read 
 func lastPage(total int) int { return paging.Pages(total) - 1 }
 
 // readPages reads the pages first to last side by side. Those that fail are nil.
-func readPages[T any](from source, first, last int, read func(number int) (*upstream.Page[T], error)) ([]*upstream.Page[T], error) {
+func readPages[T any](
+	from source,
+	first, last int,
+	read func(number int) (*upstream.Page[T], error),
+) ([]*upstream.Page[T], error) {
 	pages, errs := make([]*upstream.Page[T], last-first+1), make([]error, last-first+1)
 	from.each(len(pages), func(i int) { pages[i], errs[i] = read(first + i) })
 	return pages, cmp.Or(errs...)
@@ -79,7 +89,8 @@ func readPages[T any](from source, first, last int, read func(number int) (*upst
 // sameMoment is how close together pages must have been read to prove that an item is on none.
 const sameMoment = time.Second
 
-// wholeOf returns the items of pages that make up their whole list, or else none, and whether they were read at one moment.
+// wholeOf returns the items of pages that make up their whole list, or
+// else none, and whether they were read at one moment.
 func wholeOf[T any](pages []*upstream.Page[T], id func(T) string) (all []T, atOnce bool) {
 	atOnce = true
 	for _, page := range pages {

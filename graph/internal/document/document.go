@@ -9,6 +9,7 @@ import (
 
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
+	"github.com/vektah/gqlparser/v2/validator"
 
 	"teamgraph/graph/internal/fault"
 	"teamgraph/internal/cache"
@@ -42,7 +43,7 @@ type Document struct {
 type Parser struct {
 	schema *ast.Schema
 	limits Limits
-	rules  []rule
+	rules  []validator.Rule
 	cache  *cache.Cache[string, *Document]
 	seed   maphash.Seed
 	recent recent.Traces
@@ -75,18 +76,17 @@ func (p *Parser) Parse(text string) (*Document, gqlerror.List) {
 		return nil, Refusal(fault.New(fault.ValidationFailed, "the document has no operation"))
 	}
 	doc := &Document{QueryDocument: tree, bytes: len(text) * treeFactor}
-	uses, err := measure(doc, p.limits)
-	if err != nil {
+	if err := measure(doc, p.limits); err != nil {
 		return nil, Refusal(err)
 	}
-	if errs := p.validate(doc, uses); len(errs) > 0 {
+	if errs := p.validate(doc); len(errs) > 0 {
 		return nil, coded(fault.ValidationFailed, errs[:min(len(errs), maxErrors)]...)
 	}
 	for _, op := range tree.Operations {
-		settle(op.SelectionSet)
+		simplify(op.SelectionSet)
 	}
 	for _, fragment := range tree.Fragments {
-		settle(fragment.SelectionSet)
+		simplify(fragment.SelectionSet)
 	}
 	if p.recent.Again(maphash.String(p.seed, text)) {
 		p.cache.Set(text, doc)
@@ -99,9 +99,9 @@ func isDefer(d *ast.Directive) bool { return d.Name == "defer" }
 // Defers reports whether the operation, or a fragment that it spreads, was written with @defer.
 func (d *Document) Defers(op *ast.OperationDefinition) bool { return slices.Contains(d.deferring, op) }
 
-// settle takes from a valid tree what would mislead gqlgen. A server may ignore @defer, and
+// simplify takes from a valid tree what would mislead gqlgen. A server may ignore @defer, and
 // gqlgen would leave the deferred fields out of the one response that is sent.
-func settle(set ast.SelectionSet) {
+func simplify(set ast.SelectionSet) {
 	for _, selection := range set {
 		switch s := selection.(type) {
 		case *ast.Field:
@@ -111,10 +111,10 @@ func settle(set ast.SelectionSet) {
 			for _, argument := range s.Arguments {
 				unbind(argument.Value)
 			}
-			settle(s.SelectionSet)
+			simplify(s.SelectionSet)
 		case *ast.InlineFragment:
 			s.Directives = slices.DeleteFunc(s.Directives, isDefer)
-			settle(s.SelectionSet)
+			simplify(s.SelectionSet)
 		case *ast.FragmentSpread:
 			s.Directives = slices.DeleteFunc(s.Directives, isDefer)
 		}

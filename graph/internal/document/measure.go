@@ -23,15 +23,14 @@ type measurer struct {
 	fragments      map[string]*ast.FragmentDefinition
 	steps, aliases int
 	defers         bool
-	uses           features
 	err            error
 }
 
-// measure returns the features that the document uses, and notes in it what its operations do.
-func measure(doc *Document, limits Limits) (features, error) {
+// measure checks a document against the limits, and notes in it what its operations do.
+func measure(doc *Document, limits Limits) error {
 	m := &measurer{limits: limits}
 	if len(doc.Fragments) > 0 {
-		m.fragments, m.uses = map[string]*ast.FragmentDefinition{}, fragments
+		m.fragments = map[string]*ast.FragmentDefinition{}
 		for _, fragment := range slices.Backward(doc.Fragments) {
 			m.fragments[fragment.Name] = fragment
 		}
@@ -39,7 +38,6 @@ func measure(doc *Document, limits Limits) (features, error) {
 	for _, op := range doc.Operations {
 		m.step(len(op.VariableDefinitions) * len(op.VariableDefinitions) / 64)
 		for _, variable := range op.VariableDefinitions {
-			m.uses |= variables
 			m.value(variable.DefaultValue, 0)
 			m.directives(variable.Directives)
 		}
@@ -51,7 +49,7 @@ func measure(doc *Document, limits Limits) (features, error) {
 	for _, fragment := range doc.Fragments {
 		m.root(fragment.Directives, fragment.SelectionSet)
 	}
-	return m.uses, m.err
+	return m.err
 }
 
 func (m *measurer) root(directives ast.DirectiveList, set ast.SelectionSet) {
@@ -139,11 +137,9 @@ func (m *measurer) collect(c *collection, set ast.SelectionSet, via *spread, rou
 		case *ast.Field:
 			m.field(c, occurrence{s, via, rounds})
 		case *ast.InlineFragment:
-			m.uses |= fragments
 			m.directives(s.Directives)
 			m.collect(c, s.SelectionSet, via, rounds+1)
 		case *ast.FragmentSpread:
-			m.uses |= fragments
 			m.directives(s.Directives)
 			fragment := m.fragments[s.Name]
 			if fragment == nil || c.spreads[s.Name] || via.passes(s.Name) {
@@ -179,14 +175,12 @@ func (m *measurer) field(c *collection, o occurrence) {
 	if others := c.add(o); others > 0 {
 		// Validation compares each pair of fields with one key, arguments and all.
 		m.step(o.rounds * others * (1 + m.steps - before))
-		m.uses |= repeats
 	}
 }
 
 func (m *measurer) directives(list ast.DirectiveList) {
 	for _, directive := range list {
 		m.step(1)
-		m.uses |= directives
 		m.defers = m.defers || isDefer(directive)
 		m.arguments(directive.Arguments)
 	}
@@ -201,9 +195,6 @@ func (m *measurer) arguments(list ast.ArgumentList) {
 func (m *measurer) value(v *ast.Value, depth int) {
 	if v == nil {
 		return
-	}
-	if v.Kind == ast.Variable {
-		m.uses |= variables
 	}
 	if m.step(1); depth > maxValueDepth {
 		m.fail(nestedTooDeep())

@@ -12,50 +12,18 @@ import (
 	"github.com/vektah/gqlparser/v2/validator/rules"
 )
 
-// features is a set of the things in a document that only some rules of validation are about.
-type features uint8
-
-const (
-	fragments features = 1 << iota
-	variables
-	directives
-	// repeats are fields with one key at one place in the answer.
-	repeats
-)
-
-// rule cannot fail on a document that lacks what it is about. gqlparser sets each rule up anew for
-// every document, which for a short query takes longer than running it.
-type rule struct {
-	validator.Rule
-	about features
-}
-
-func specifiedRules() (list []rule) {
-	about := map[string]features{
-		rules.FragmentsOnCompositeTypesRule.Name: fragments, rules.KnownFragmentNamesRule.Name: fragments,
-		rules.NoFragmentCyclesRule.Name: fragments, rules.NoUnusedFragmentsRule.Name: fragments,
-		rules.PossibleFragmentSpreadsRule.Name: fragments, rules.UniqueFragmentNamesRule.Name: fragments,
-		rules.NoUndefinedVariablesRule.Name: variables, rules.NoUnusedVariablesRule.Name: variables,
-		rules.UniqueVariableNamesRule.Name: variables, rules.VariablesAreInputTypesRule.Name: variables,
-		rules.VariablesInAllowedPositionRule.Name: variables, rules.KnownTypeNamesRule.Name: variables | fragments,
-		rules.KnownDirectivesRule.Name: directives, rules.UniqueDirectivesPerLocationRule.Name: directives,
-		rules.OverlappingFieldsCanBeMergedRule.Name: repeats,
-	}
+func specifiedRules() (list []validator.Rule) {
 	for name, check := range rules.NewDefaultRules().GetInner() {
-		list = append(list, rule{validator.Rule{Name: name, RuleFunc: check}, about[name]})
+		list = append(list, validator.Rule{Name: name, RuleFunc: check})
 	}
-	slices.SortFunc(list, func(a, b rule) int { return strings.Compare(a.Name, b.Name) })
+	slices.SortFunc(list, func(a, b validator.Rule) int { return strings.Compare(a.Name, b.Name) })
 	return list
 }
 
-func (p *Parser) validate(doc *Document, uses features) gqlerror.List {
-	due := append(make([]validator.Rule, 0, 32), validator.Rule{Name: "Teamgraph", RuleFunc: doc.inspect})
-	for _, r := range p.rules {
-		if r.about == 0 || r.about&uses != 0 {
-			due = append(due, r.Rule)
-		}
-	}
-	return validator.Validate(p.schema, doc.QueryDocument, due...) //nolint:staticcheck // its successor copies and sorts the rules again for every query
+func (p *Parser) validate(doc *Document) gqlerror.List {
+	all := append([]validator.Rule{{Name: "Teamgraph", RuleFunc: doc.inspect}}, p.rules...)
+	//nolint:staticcheck // its successor copies and sorts the rules again for every query
+	return validator.Validate(p.schema, doc.QueryDocument, all...)
 }
 
 // inspect adds the checks that gqlparser leaves out. It sees each value before gqlparser's rules do.

@@ -72,12 +72,14 @@ func (t *objectType[T]) cells(ctx context.Context, r *Request, sel *plan.Selecti
 	for i := range from.count {
 		length, err := from.length(i)
 		if err != nil {
-			if length = -1; cells.Errs == nil {
+			length = -1
+			if cells.Errs == nil {
 				cells.Errs = make([]error, from.count)
 			}
 			cells.Errs[i] = err
 		}
-		if cells.Spans[i] = (writer.Span{From: -1, To: -1}); length >= 0 {
+		cells.Spans[i] = (writer.Span{From: -1, To: -1})
+		if length >= 0 {
 			cells.Spans[i], count = writer.Span{From: count, To: count + length}, count+length
 		}
 	}

@@ -113,23 +113,25 @@ func loadOne[T any, C comparable](name string, of *objectType[C], load loader[T,
 	return loaded(declaration{name: name, gives: of.name}, of, load, presence, func(object C, _ int) C { return object })
 }
 
-// perTeam is a list that Datadog gives for one team at a time, and that is nil only for an unknown team.
+// perTeam is a list that Datadog gives for one team at a time, and that is nil only after a 404.
 func perTeam[C any](name string, get func(*upstream.Session, context.Context, string) ([]C, error), of *objectType[C]) row[team] {
-	endpoint := &batch.Endpoint[string, []C]{Get: get}
-	return loadMany(name, of, func(ctx context.Context, l *batch.Loaders, _ *plan.Field, teams []team) []batch.Result[[]C] {
-		lists := endpoint.Load(ctx, l, batch.Map(teams, batch.TeamID))
-		for i, list := range lists {
-			if list.Value == nil && list.Err == nil {
-				lists[i].Err = batch.Deleted(teams[i].ID)
-			}
+	endpoint := &batch.Endpoint[string, []C]{Get: func(ctx context.Context, s *upstream.Session, id string) ([]C, error) {
+		list, err := get(s, ctx, id)
+		if list == nil && err == nil {
+			err = batch.ExplainNotFound(ctx, s, id)
 		}
-		return lists
+		return list, err
+	}}
+	return loadMany(name, of, func(ctx context.Context, l *batch.Loaders, _ *plan.Field, teams []team) []batch.Result[[]C] {
+		return endpoint.Load(ctx, l, batch.Map(teams, batch.TeamID))
 	})
 }
 
 // onePerTeam is an object that Datadog gives for one team at a time. The zero C is null.
 func onePerTeam[C comparable](name string, get func(*upstream.Session, context.Context, string) (C, error), of *objectType[C]) row[team] {
-	endpoint := &batch.Endpoint[string, C]{Get: get}
+	endpoint := &batch.Endpoint[string, C]{Get: func(ctx context.Context, s *upstream.Session, id string) (C, error) {
+		return get(s, ctx, id)
+	}}
 	return loadOne(name, of, func(ctx context.Context, l *batch.Loaders, _ *plan.Field, teams []team) []batch.Result[C] {
 		return endpoint.Load(ctx, l, batch.Map(teams, batch.TeamID))
 	})

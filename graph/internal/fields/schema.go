@@ -110,10 +110,12 @@ func shapeOf(schema *ast.Schema, t *ast.Type) string {
 func (t *objectType[T]) declarations() (list []declaration, err error) {
 	for i, r := range t.rows {
 		tagged := true
-		if r.Index = i; t.partial != nil && r.reads != "" {
+		r.Index = i
+		if t.partial != nil && r.reads != "" {
 			r.Needs, tagged = t.partOf(r.reads)
 		}
-		if list = append(list, r.declaration); !tagged {
+		list = append(list, r.declaration)
+		if !tagged {
 			err = errors.Join(err, fmt.Errorf("%s.%s reads the record's field %s, which is not there or has no part tag", t.name, r.name, strings.ToUpper(r.reads[:1])+r.reads[1:]))
 		}
 	}

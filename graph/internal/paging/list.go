@@ -79,9 +79,9 @@ type view[T any] struct {
 	totalsDiffer bool
 }
 
-// settle runs read on a new view until its pages agree. Each view goes by the times of the pages
+// untilConsistent runs read on a new view until its pages agree. Each view goes by the times of the pages
 // before it and not by the clock, so that callers who meet the same pages share their calls.
-func settle[T, R any](list *List[T], read func(*view[T]) (R, error)) (result R, err error) {
+func untilConsistent[T, R any](list *List[T], read func(*view[T]) (R, error)) (result R, err error) {
 	since, trusted := time.Time{}, -1
 	for attempt := range attempts {
 		v := &view[T]{list: list, pages: map[int][]T{}, total: -1, since: since, trusted: trusted}
@@ -89,7 +89,8 @@ func settle[T, R any](list *List[T], read func(*view[T]) (R, error)) (result R, 
 		if result, err = read(v); !errors.Is(err, UnsettledError{}) || list.Order.By == ByCount && !v.totalsDiffer {
 			break
 		}
-		if since, trusted = v.newest.ReadAt.Add(1), -1; attempt == 0 && v.totalsDiffer {
+		since, trusted = v.newest.ReadAt.Add(1), -1
+		if attempt == 0 && v.totalsDiffer {
 			trusted = v.newest.Total // the list has changed, and only the pages from before that are read again
 		}
 	}
@@ -101,7 +102,7 @@ func settle[T, R any](list *List[T], read func(*view[T]) (R, error)) (result R, 
 
 // All returns the whole list, or nil if it does not exist.
 func (l *List[T]) All(ctx context.Context) ([]T, error) {
-	return settle(l, func(v *view[T]) ([]T, error) {
+	return untilConsistent(l, func(v *view[T]) ([]T, error) {
 		guess := Pages(l.Expected)
 		if l.Expected > mostExpected {
 			guess = 1
@@ -119,7 +120,7 @@ func (l *List[T]) All(ctx context.Context) ([]T, error) {
 
 // Find returns the first item that matches. It reads pages in growing waves, to stop early.
 func (l *List[T]) Find(ctx context.Context, match func(T) bool) (T, error) {
-	return settle(l, func(v *view[T]) (none T, _ error) {
+	return untilConsistent(l, func(v *view[T]) (none T, _ error) {
 		for first, last := 0, 0; first <= last; first, last = last+1, min(2*last+1, Pages(v.total)-1) {
 			if err := v.load(ctx, first, last); err != nil {
 				return none, err
@@ -156,7 +157,8 @@ func (v *view[T]) load(ctx context.Context, first, last int) error {
 		if v.total < 0 {
 			v.total = page.Total
 		}
-		if v.totalsDiffer = v.totalsDiffer || page.Total != v.total; !page.ReadAt.Before(v.newest.ReadAt) {
+		v.totalsDiffer = v.totalsDiffer || page.Total != v.total
+		if !page.ReadAt.Before(v.newest.ReadAt) {
 			v.newest = *page
 		}
 	}

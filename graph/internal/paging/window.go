@@ -155,7 +155,7 @@ func (l *List[T]) Window(ctx context.Context, args Args) (*Window[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	return settle(l, func(v *view[T]) (*Window[T], error) { return v.window(ctx, r) })
+	return untilConsistent(l, func(v *view[T]) (*Window[T], error) { return v.window(ctx, r) })
 }
 
 func (v *view[T]) window(ctx context.Context, r request) (*Window[T], error) {

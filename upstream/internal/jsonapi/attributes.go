@@ -47,7 +47,8 @@ func (list Attributes) Decode(r *Resource, record any) (came, odd Set, err error
 			switch a := &list[i]; {
 			case a.Key == string(path):
 				fits, err := readValue(d, fields.Field(a.Index[0]).Addr().Interface(), a.blank)
-				if came |= 1 << i; !fits {
+				came |= 1 << i
+				if !fits {
 					odd |= 1 << i
 				}
 				return err

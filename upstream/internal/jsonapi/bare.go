@@ -30,7 +30,8 @@ func ParseBare(body []byte) (*Document, error) {
 			r.ID, err = text(d)
 			return err
 		})
-		if doc.data = append(doc.data, r); err == nil && r.ID == "" {
+		doc.data = append(doc.data, r)
+		if err == nil && r.ID == "" {
 			return errors.New("a record has no id")
 		}
 		return err
@@ -54,7 +55,8 @@ func (list Attributes) TrimBare(body []byte) []byte {
 			return err
 		})
 	})
-	if e.ArrEnd(); err != nil {
+	e.ArrEnd()
+	if err != nil {
 		return body
 	}
 	return e.Bytes()

@@ -151,7 +151,8 @@ func List[T any](doc *Document, decode Decoder[T]) ([]T, error) {
 	items := make([]T, len(doc.data))
 	for i := range doc.data {
 		var err error
-		if items[i], err = decode(&doc.data[i]); err != nil {
+		items[i], err = decode(&doc.data[i])
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -167,7 +168,8 @@ func Included[T any](doc *Document, kind string, decode Decoder[T]) (map[string]
 				index = make(map[string]T, len(doc.included)-i)
 			}
 			var err error
-			if index[r.ID], err = decode(r); err != nil {
+			index[r.ID], err = decode(r)
+			if err != nil {
 				return nil, err
 			}
 		}

@@ -16,7 +16,8 @@ func Edit(object json.RawMessage, path string, value json.RawMessage) json.RawMe
 	if nested {
 		value = Edit(members[name], rest, value)
 	}
-	if members[name] = value; string(value) == "null" || string(value) == "{}" {
+	members[name] = value
+	if string(value) == "null" || string(value) == "{}" {
 		delete(members, name)
 	}
 	edited, _ := json.Marshal(members) // every member is JSON

@@ -79,7 +79,8 @@ func text(d *jx.Decoder) (string, error) {
 func readInt(d *jx.Decoder, field **int32) (fits bool, err error) {
 	raw, err := d.Raw()
 	n, badSyntax := strconv.ParseFloat(strings.TrimSpace(string(raw)), 64)
-	if fits = badSyntax == nil && n == math.Trunc(n) && n >= math.MinInt32 && n <= math.MaxInt32; fits {
+	fits = badSyntax == nil && n == math.Trunc(n) && n >= math.MinInt32 && n <= math.MaxInt32
+	if fits {
 		*field = new(int32(n))
 	}
 	return fits, err

@@ -81,8 +81,8 @@ func (r *route) spend(probe bool, now time.Time) spending {
 	return spending{r, now, probe}
 }
 
-// settle ends a spending with what is now known. The zero Report stands for a call that was not sent.
-func (s spending) settle(report Report, now time.Time) {
+// finish ends a spending with what is now known. The zero Report stands for a call that was not sent.
+func (s spending) finish(report Report, now time.Time) {
 	r := s.route
 	r.inFlight--
 	if s.probe && r.bucket != nil {
@@ -122,7 +122,8 @@ func (s spending) settle(report Report, now time.Time) {
 	}
 	// Answers come out of order, and each reset is rounded up: the least is the truest.
 	b.remaining = min(b.remaining, report.Remaining)
-	if b.spent += calls; b.limit > 0 {
+	b.spent += calls
+	if b.limit > 0 {
 		b.remaining = min(b.remaining, max(b.limit-b.spent, 0))
 	}
 	if resetAt.Before(b.resetAt) {

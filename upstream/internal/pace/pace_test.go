@@ -37,7 +37,7 @@ func TestOverloadAgainstAFixedWindow(t *testing.T) {
 				if c.ends.After(now) {
 					return false
 				}
-				c.ticket.settle(c.report, now)
+				c.ticket.finish(c.report, now)
 				return true
 			})
 			route := budget.route("route" + strconv.Itoa(random.IntN(3)))
@@ -70,23 +70,23 @@ func said(remaining int) Report {
 
 func TestAnAbandonedCallStaysSpentThoughDatadogHasNotSeenItYet(t *testing.T) {
 	now, r := time.Unix(1e9, 0), new(Budget).route("route")
-	r.spend(false, now).settle(said(9), now)
+	r.spend(false, now).finish(said(9), now)
 	var calls []spending
 	for range 9 {
 		calls = append(calls, r.spend(false, now))
 	}
 	for _, abandoned := range calls[:4] {
-		abandoned.settle(Report{Lost: true}, now)
+		abandoned.finish(Report{Lost: true}, now)
 	}
 	for i, answered := range calls[4:] {
-		answered.settle(said(8-i), now)
+		answered.finish(said(8-i), now)
 	}
 	call := ask{route: r, op: &Operation{}}
 	if call.judge(0, now).ok {
 		t.Error("an eleventh call may go")
 	}
 	now = now.Add(time.Minute)
-	if r.spend(call.judge(0, now).probe, now).settle(said(9), now); r.bucket.remaining != 9 {
+	if r.spend(call.judge(0, now).probe, now).finish(said(9), now); r.bucket.remaining != 9 {
 		t.Errorf("%d calls are left after the reset", r.bucket.remaining)
 	}
 }
@@ -95,7 +95,7 @@ func TestAnAbandonedCallStaysSpentThoughDatadogHasNotSeenItYet(t *testing.T) {
 func TestACallWaitsForTheResetOnlyIfItCouldThenBeAnswered(t *testing.T) {
 	const latency = 300 * time.Millisecond
 	now, r := time.Unix(1e9, 0), new(Budget).route("route")
-	r.spend(false, now.Add(-latency)).settle(said(0), now)
+	r.spend(false, now.Add(-latency)).finish(said(0), now)
 	for spare, refused := range map[time.Duration]bool{latency / 2: true, 3 * latency / 2: true, 3 * latency: false} {
 		if v := (ask{route: r, op: &Operation{}, deadline: r.bucket.resetAt.Add(spare)}).judge(0, now); v.ok || v.refuse != refused {
 			t.Errorf("with %v to spare after the reset: %+v", spare, v)

@@ -107,12 +107,12 @@ func (q *Queue) Join(c *Claim, op *Operation) {
 	}
 }
 
-// Settle ends a ticket with what its answer said.
-func (q *Queue) Settle(t *Ticket, report Report) {
+// Finish ends a ticket with what its answer said.
+func (q *Queue) Finish(t *Ticket, report Report) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	now := time.Now()
-	t.settle(report, now)
+	t.finish(report, now)
 	q.slots.release(t, report, now)
 	q.dispatch()
 }
@@ -120,7 +120,7 @@ func (q *Queue) Settle(t *Ticket, report Report) {
 // Return ends a ticket whose call was not sent, with what other replicas have said, if anything.
 func (q *Queue) Return(t *Ticket, report Report) {
 	t.claim.reopen()
-	q.Settle(t, report)
+	q.Finish(t, report)
 }
 
 // Waiting returns the number of calls that wait for a slot or for budget.
@@ -154,7 +154,8 @@ func (q *Queue) leave(c *Claim) {
 	q.waiting--
 	if l.claims.Len() == 0 {
 		delete(q.lines, l.ask)
-		if l.caller.lines--; l.caller.lines == 0 {
+		l.caller.lines--
+		if l.caller.lines == 0 {
 			delete(q.callers, l.op.Caller)
 		}
 	}

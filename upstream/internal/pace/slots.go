@@ -10,7 +10,7 @@ import (
 // leastSilence is the shortest time without an answer after which a route counts as hanging.
 const leastSilence = 250 * time.Millisecond
 
-// Ticket is the right to send one call: a slot and a unit of budget. It must be settled or returned.
+// Ticket is the right to send one call: a slot and a unit of budget. It must be finished or returned.
 type Ticket struct {
 	// Limited is false if the route is known to have no rate limit.
 	Limited bool
@@ -123,7 +123,7 @@ func (s *slots) release(t *Ticket, report Report, now time.Time) {
 	}
 }
 
-// Evictable lets the Queue take the ticket's slot back by calling evict. The ticket must still be settled.
+// Evictable lets the Queue take the ticket's slot back by calling evict. The ticket must still be finished.
 func (q *Queue) Evictable(t *Ticket, evict context.CancelFunc) {
 	q.mu.Lock()
 	defer q.mu.Unlock()

@@ -78,7 +78,15 @@ type Slot struct {
 func (l *Link) Slot(account, target string, place Place, ttl time.Duration) *Slot {
 	hash := sha256.Sum256([]byte(target))
 	key := l.key(version2, account, place.Log+":"+hex.EncodeToString(hash[:16]))
-	return &Slot{link: l, account: account, place: place, ttl: ttl, key: key, lease: key + ":lease", holder: rand.Text()}
+	return &Slot{
+		link:    l,
+		account: account,
+		place:   place,
+		ttl:     ttl,
+		key:     key,
+		lease:   key + ":lease",
+		holder:  rand.Text(),
+	}
 }
 
 // RefuseOlder has Lookup pass over an answer that knew of fewer writes than the reader.
@@ -111,8 +119,17 @@ func (s *Slot) Lookup(ctx context.Context, since time.Time) *Answer {
 func (s *Slot) look(ctx context.Context, since time.Time) (held *Answer, wait bool) {
 	l := s.link
 	asked := time.Now()
-	reply, ok := l.try(ctx, luaLookup, []string{s.key, s.lease},
-		s.ttl.Milliseconds(), asked.Sub(since).Milliseconds(), leaseLife.Milliseconds(), s.holder, s.oldest, s.place.Number)
+	reply, ok := l.try(
+		ctx,
+		luaLookup,
+		[]string{s.key, s.lease},
+		s.ttl.Milliseconds(),
+		asked.Sub(since).Milliseconds(),
+		leaseLife.Milliseconds(),
+		s.holder,
+		s.oldest,
+		s.place.Number,
+	)
 	if !ok {
 		return nil, false
 	}
@@ -142,7 +159,9 @@ func (s *Slot) Store(ctx context.Context, a Answer) {
 	at := s.serverTime + a.ReadAt.Sub(s.localTime).Milliseconds()
 	life := max((s.ttl + l.stale - time.Since(a.ReadAt)).Milliseconds(), 1)
 	keys := append(l.logKeys(s.account), s.key)
-	if _, ok := l.try(ctx, luaStore, keys, at, a.Status, s2.Encode(nil, a.Body), s.place.Number, life, l.logLife().Milliseconds()); ok {
+	body := s2.Encode(nil, a.Body)
+	_, stored := l.try(ctx, luaStore, keys, at, a.Status, body, s.place.Number, life, l.logLife().Milliseconds())
+	if stored {
 		l.full.Worked(time.Now(), storing)
 	}
 }

@@ -85,7 +85,8 @@ func (l *Link) Take(ctx context.Context, account, route string, floor int) Share
 // Report tells the other replicas what the answer to a call said about the budget.
 func (l *Link) Report(ctx context.Context, account, route string, r pace.Report, taken Share) {
 	// Anyone can make up credentials, so those that Datadog refuses leave no key behind.
-	if (r.Status == http.StatusUnauthorized || r.Status == http.StatusForbidden) && (taken.verdict == "" || taken.verdict == "unknown") {
+	if (r.Status == http.StatusUnauthorized || r.Status == http.StatusForbidden) &&
+		(taken.verdict == "" || taken.verdict == "unknown") {
 		return
 	}
 	l.try(ctx, luaReport, l.budgetKey(account),

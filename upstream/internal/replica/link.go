@@ -78,7 +78,8 @@ func Connect(opts Options) (*Link, error) {
 		ttl: opts.TTL, stale: opts.Stale, log: log,
 		answered: cache.New(cache.Options[string, struct{}]{Capacity: maxAnswered}),
 		full: outage.Log{
-			Logger: log, Ends: "redis has room again",
+			Logger: log,
+			Ends:   "redis has room again",
 			Begins: "redis is full, so new answers and the rate budget are not shared; set its maxmemory-policy to allkeys-lru",
 		},
 		unpublished: map[string]bool{}, stop: stop, done: make(chan struct{}),
@@ -132,7 +133,9 @@ func (l *Link) join(ctx context.Context, level slog.Level) error {
 		return err
 	}
 	if !allowed {
-		l.log.Warn("redis refuses INFO, so a restart from a snapshot can bring back answers from before a write; allow INFO, or turn persistence off")
+		l.log.Warn(
+			"redis refuses INFO, so a restart from a snapshot can bring back answers from before a write; allow INFO, or turn persistence off",
+		)
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()

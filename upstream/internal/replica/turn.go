@@ -63,7 +63,16 @@ func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 }
 
 func (t *Turn) set(life time.Duration, note string) (found string, held bool) {
-	reply, answered := t.link.try(context.Background(), luaTurn, []string{t.key}, t.holder, life.Milliseconds(), t.granted, note, NoteLife.Milliseconds())
+	reply, answered := t.link.try(
+		context.Background(),
+		luaTurn,
+		[]string{t.key},
+		t.holder,
+		life.Milliseconds(),
+		t.granted,
+		note,
+		NoteLife.Milliseconds(),
+	)
 	t.granted = t.granted || reply.Number(0) == 1
 	return reply.Text(1), !answered || reply.Number(0) == 1
 }

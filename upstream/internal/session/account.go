@@ -43,7 +43,12 @@ type knowledge struct {
 
 func (c *Client) account(id string) *account {
 	return c.accounts.GetOrCreate(id, func() *account {
-		return &account{serial: c.lastSerial.Add(1), clock: c.clock, version: Version{c.clock.now()}, denied: map[string]time.Time{}}
+		return &account{
+			serial:  c.lastSerial.Add(1),
+			clock:   c.clock,
+			version: Version{c.clock.now()},
+			denied:  map[string]time.Time{},
+		}
 	})
 }
 

@@ -80,7 +80,12 @@ func NewClient(opts ClientOptions) (*Client, error) {
 	if opts.RedisURL != "" {
 		var err error
 		c.replicas, err = replica.Connect(replica.Options{
-			URL: opts.RedisURL, Upstream: opts.BaseURL, TTL: longestTTL, Stale: opts.StaleTTL, Dialer: opts.Dialer, Logger: opts.Logger,
+			URL:      opts.RedisURL,
+			Upstream: opts.BaseURL,
+			TTL:      longestTTL,
+			Stale:    opts.StaleTTL,
+			Dialer:   opts.Dialer,
+			Logger:   opts.Logger,
 		})
 		if err != nil {
 			return nil, fmt.Errorf("redis: %w", err)
@@ -93,8 +98,16 @@ func NewClient(opts ClientOptions) (*Client, error) {
 	}
 	c.cache = newAnswerCache(opts.CacheBytes, lifetime)
 	c.transport = transport.New(transport.Options{
-		BaseURL: opts.BaseURL, UserAgent: opts.UserAgent, Timeout: opts.Timeout, Concurrency: opts.Concurrency, RateReserve: opts.RateReserve,
-		MaxBodyBytes: opts.MaxBodyBytes, Observer: opts.Observer, Dialer: opts.Dialer, Replicas: c.replicas, Now: c.clock.now,
+		BaseURL:      opts.BaseURL,
+		UserAgent:    opts.UserAgent,
+		Timeout:      opts.Timeout,
+		Concurrency:  opts.Concurrency,
+		RateReserve:  opts.RateReserve,
+		MaxBodyBytes: opts.MaxBodyBytes,
+		Observer:     opts.Observer,
+		Dialer:       opts.Dialer,
+		Replicas:     c.replicas,
+		Now:          c.clock.now,
 	})
 	c.life, c.end = context.WithCancel(context.Background())
 	return c, nil

@@ -113,7 +113,8 @@ func (f *fetch) untilServed(ctx context.Context) result {
 	return result{err: f.read.TimedOut(), asked: f.client.clock.now()}
 }
 
-// share joins a call that began late enough and knew of the same writes, or else makes one. It returns false if ctx ends first.
+// share joins a call that began late enough and knew of the same writes,
+// or else makes one. It returns false if ctx ends first.
 func (f *fetch) share(ctx context.Context) (res result, led, ok bool) {
 	key := callKey{cacheKey: f.key()}
 	if f.private {
@@ -202,7 +203,11 @@ func (f *fetch) adopt(answer *replica.Answer) *entry {
 func (f *fetch) call(ctx context.Context) (result, []byte) {
 	e := &entry{}
 	res, err := f.client.transport.Do(ctx, transport.Exchange{
-		Request: f.read.Request, Credential: f.cred, Limits: &f.account.limits, Claim: f.claim, HasFallback: f.standIn() != nil,
+		Request:     f.read.Request,
+		Credential:  f.cred,
+		Limits:      &f.account.limits,
+		Claim:       f.claim,
+		HasFallback: f.standIn() != nil,
 		Accept: func(body []byte) error {
 			decoded, err := f.decode(body)
 			if err == nil {

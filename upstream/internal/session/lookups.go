@@ -125,8 +125,8 @@ func (s Session) ByKey(l *Lookups) Session {
 	return s.Since(l.since)
 }
 
-// ReadAhead has read go through the list in the background, from spare budget, if that is due. Only what is
-// missing or due costs a call. read reports whether it got all of the list. The channel is nil if no reading is under way.
+// ReadAhead has read go through the list in the background, from spare budget, if that is due. Only what is missing
+// or due costs a call. read reports whether it got all of the list. The channel is nil if no reading is under way.
 func (s Session) ReadAhead(l *Lookups, read func(context.Context, Session) (whole bool)) <-chan struct{} {
 	s.mu.Lock()
 	defer s.mu.Unlock()

@@ -28,7 +28,8 @@ type result struct {
 	cached bool
 	// stale is true if the entry stands in for a failed call.
 	stale bool
-	// turnedAway is true if the error came from the priority of the operation that made the call. Another may get through.
+	// turnedAway is true if the error came from the priority of the
+	// operation that made the call. Another may get through.
 	turnedAway bool
 }
 

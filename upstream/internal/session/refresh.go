@@ -11,7 +11,8 @@ import (
 // dueAfter is the age at which an answer is read again, so that calls rise by a third at most.
 func dueAfter(ttl time.Duration) time.Duration { return ttl - ttl/4 }
 
-// keepFresh notes when an entry that the operation has used is due for a refresh, and begins one if it is. The caller holds mu.
+// keepFresh notes when an entry that the operation has used is due for a
+// refresh, and begins one if it is. The caller holds mu.
 func (s Session) keepFresh(e *entry, r *Read) {
 	ttl := s.client.ttl(r.IsStatus)
 	due, expires := e.readAt.Add(dueAfter(ttl)), e.readAt.Add(ttl)

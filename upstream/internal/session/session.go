@@ -20,7 +20,8 @@ type Options struct {
 	Explain bool
 	// Caller names who asks. Callers take turns when the rate budget or the slots are short.
 	Caller string
-	// Request, unless 0, is the same for each try of one request. A try after a refusal spends the budget only on what is missing.
+	// Request, unless 0, is the same for each try of one request. A try
+	// after a refusal spends the budget only on what is missing.
 	Request uint64
 }
 
@@ -48,7 +49,8 @@ type operation struct {
 
 	mu    sync.Mutex
 	known knowledge
-	// wrote is true once it has written. Datadog's reads may lag behind its writes, so what it reads then is for itself alone.
+	// wrote is true once it has written. Datadog's reads may lag behind its
+	// writes, so what it reads then is for itself alone.
 	wrote  bool
 	memo   map[string]*memo
 	report Report
@@ -161,6 +163,17 @@ func (o *operation) spend(r *transport.Request) *transport.Error {
 // explain notes a call for Report. The caller holds mu.
 func (o *operation) explain(r *transport.Request, status int, took time.Duration, cached bool) {
 	if o.opts.Explain {
-		o.report.Calls = append(o.report.Calls, transport.Call{Method: r.Method, Route: r.Route, Path: r.Target, Status: status, Began: time.Now().Add(-took), Duration: took, Cached: cached})
+		o.report.Calls = append(
+			o.report.Calls,
+			transport.Call{
+				Method:   r.Method,
+				Route:    r.Route,
+				Path:     r.Target,
+				Status:   status,
+				Began:    time.Now().Add(-took),
+				Duration: took,
+				Cached:   cached,
+			},
+		)
 	}
 }

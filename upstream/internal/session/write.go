@@ -35,7 +35,16 @@ func (s Session) Write(ctx context.Context, w Write) *transport.Error {
 	began := time.Now()
 	// A write waits as an operation of one call, however its operation's reads have fared.
 	claim := (&pace.Operation{Caller: s.opts.Caller}).Claim()
-	res, err := s.client.transport.Do(ctx, transport.Exchange{Request: w.Request, Credential: s.cred, Limits: &s.account.limits, Claim: claim, Accept: w.Accept})
+	res, err := s.client.transport.Do(
+		ctx,
+		transport.Exchange{
+			Request:    w.Request,
+			Credential: s.cred,
+			Limits:     &s.account.limits,
+			Claim:      claim,
+			Accept:     w.Accept,
+		},
+	)
 	status := 0
 	if res != nil {
 		status = res.Status

@@ -17,7 +17,8 @@ type Topic = replica.Topic
 // position counts the entries of a log. An answer's position is the log's length when its operation began.
 type position int
 
-// writeLog lists the topics that writes have outdated for one credential, in the order in which this replica learnt of them.
+// writeLog lists the topics that writes have outdated for one
+// credential, in the order in which this replica learnt of them.
 type writeLog struct {
 	// entries holds the newest ones. The last has the position end.
 	entries []replica.Write

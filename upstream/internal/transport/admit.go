@@ -49,8 +49,8 @@ func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit
 	return nil, r.TimedOut()
 }
 
-// settle learns from the answer's headers, and then frees the slot.
-func (p *permit) settle(ctx context.Context, res *Response) {
+// finish learns from the answer's headers, and then frees the slot.
+func (p *permit) finish(ctx context.Context, res *Response) {
 	if res.budget.Bucket != "" {
 		res.budget.Bucket = p.Credential.Redact(res.budget.Bucket)
 		p.client.opts.Observer.Budgeted(res.budget.Bucket, res.budget.Remaining)
@@ -58,5 +58,5 @@ func (p *permit) settle(ctx context.Context, res *Response) {
 			link.Report(ctx, p.Credential.ID(), p.route, res.budget, p.share)
 		}
 	}
-	p.client.queue.Settle(p.ticket, res.budget)
+	p.client.queue.Finish(p.ticket, res.budget)
 }

@@ -35,7 +35,8 @@ func (c *Client) Do(ctx context.Context, e Exchange) (*Response, *Error) {
 	res, err := x.run(ctx)
 	if err != nil && !x.isRead() {
 		refused := err.refusal() && err.Kind != Timeout
-		if err.MayHaveApplied = !refused && !err.unsent; err.MayHaveApplied {
+		err.MayHaveApplied = !refused && !err.unsent
+		if err.MayHaveApplied {
 			err.message = "the outcome is unknown: the write may have been applied, so read before you repeat it. Cause: " + err.message
 		}
 	}
@@ -98,7 +99,7 @@ func (x *exchange) guarded(ctx context.Context, retry bool) (*Response, *Error) 
 	}
 	res, err := x.client.roundTrip(callCtx, x.Credential, r)
 	call := Call{Method: r.Method, Route: r.Route, Path: r.Target, Status: res.Status, Began: res.Sent, Duration: time.Since(res.Sent)}
-	permit.settle(ctx, res)
+	permit.finish(ctx, res)
 	if err == nil {
 		if cause := x.Accept(res.Body); cause != nil {
 			err = r.Malformed(x.Credential, res.Status, cause)
