@@ -246,7 +246,7 @@ func (f *fetch) keep(e *entry) {
 	}
 	// A response that was made from the old answer must not outlive it.
 	old := f.client.cache.put(f.key(), e)
-	if old != nil && old.hash != e.hash && time.Since(old.readAt) < f.ttl() {
+	if f.ttl() > 0 && old != nil && old.hash != e.hash && time.Since(old.readAt) < f.ttl() {
 		f.account.noteChange()
 	}
 }
