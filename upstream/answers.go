@@ -88,7 +88,6 @@ func (rs records[T]) page(body []byte, number int) (*Page[T], error) {
 }
 
 // getPage reads a page, or nil if its list does not exist, and notes the list's size in total.
-// topicsOf, unless nil, returns the further topics that follow from the page's items.
 func getPage[T any](
 	ctx context.Context,
 	s *Session,
@@ -96,15 +95,19 @@ func getPage[T any](
 	number int,
 	total *atomic.Int64,
 	rs records[T],
-	topicsOf func([]T) []topic,
+	items carrying[[]T],
 ) (*Page[T], error) {
 	decode := func(body []byte) (*Page[T], error) { return rs.page(body, number) }
-	page, readAt, err := getCarrying(ctx, s, r, decode, func(page *Page[T]) []topic {
-		if topicsOf == nil {
-			return nil
+	var holds carrying[*Page[T]]
+	if items.topics != nil {
+		holds.topics = func(page *Page[T]) []topic { return items.topics(page.Items) }
+	}
+	if items.prune != nil {
+		holds.prune = func(page *Page[T], isOutdated func(topic) bool) *Page[T] {
+			return &Page[T]{Items: items.prune(page.Items, isOutdated), Total: page.Total}
 		}
-		return topicsOf(page.Items)
-	})
+	}
+	page, readAt, err := getCarrying(ctx, s, r, decode, holds)
 	if page == nil {
 		return nil, err
 	}

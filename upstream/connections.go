@@ -22,7 +22,7 @@ type Connection struct {
 func (s *Session) Connections(ctx context.Context, teamIDs []string, number int) (*Page[*Connection], error) {
 	r := newRequest(http.MethodGet, "/api/v2/team/connections", teamsRead).page(number).
 		param("filter[team_ids]", strings.Join(teamIDs, ","))
-	return getPage(ctx, s, r, number, nil, plain(connectionDecoder), nil) // a deleted team's are never asked for again
+	return getPage(ctx, s, r, number, nil, plain(connectionDecoder), carrying[[]*Connection]{}) // a deleted team's are never asked for again
 }
 
 func connectionDecoder() jsonapi.Decoder[*Connection] {

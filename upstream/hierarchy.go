@@ -30,12 +30,8 @@ func (s *Session) Hierarchy(ctx context.Context, q HierarchyQuery, number int) (
 	if q == (HierarchyQuery{}) {
 		total = &s.account.hierarchy
 	}
-	page, err := getPage(ctx, s, r, number, total, hierarchyLinks(), func(links []*HierarchyLink) (topics []topic) {
-		for _, link := range links {
-			topics = append(topics, carried(link.Parent), carried(link.Child))
-		}
-		return topics
-	})
+	teams := carrying[[]*HierarchyLink]{topics: existenceOfEnds, prune: pruneEnds}
+	page, err := getPage(ctx, s, r, number, total, hierarchyLinks(), teams)
 	if page != nil && s.patches() != nil {
 		links := slices.Clone(patched(s, q, page.Items))
 		for i, link := range links {
@@ -44,6 +40,28 @@ func (s *Session) Hierarchy(ctx context.Context, q HierarchyQuery, number int) (
 		page = page.withItems(links)
 	}
 	return page, err
+}
+
+func existenceOfEnds(links []*HierarchyLink) (topics []topic) {
+	for _, link := range links {
+		topics = append(topics, existenceOf(link.Parent.ID), existenceOf(link.Child.ID))
+	}
+	return topics
+}
+
+// pruneEnds leaves only the id of a team that has changed. Most writes then cost the hierarchy nothing.
+func pruneEnds(links []*HierarchyLink, isOutdated func(topic) bool) []*HierarchyLink {
+	current := func(t *Team) *Team {
+		if isOutdated(recordOf(t.ID)) {
+			return &Team{ID: t.ID}
+		}
+		return t
+	}
+	pruned := make([]*HierarchyLink, len(links))
+	for i, link := range links {
+		pruned[i] = &HierarchyLink{link.ID, current(link.Parent), current(link.Child)}
+	}
+	return pruned
 }
 
 // AddHierarchyLink is POST /api/v2/team-hierarchy-links.

@@ -43,7 +43,7 @@ type MemberQuery struct {
 func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page[*Membership], error) {
 	r := newRequest(http.MethodGet, membershipsRoute, teamsRead, q.TeamID).about(membersOf(q.TeamID)).page(number).
 		param("sort", q.Sort).param("filter[keyword]", q.Keyword)
-	page, err := getPage(ctx, s, r, number, nil, membershipsOfTeam(q.TeamID), nil)
+	page, err := getPage(ctx, s, r, number, nil, membershipsOfTeam(q.TeamID), carrying[[]*Membership]{})
 	if page != nil {
 		page = page.withItems(patched(s, q, page.Items))
 	}
@@ -53,12 +53,13 @@ func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page
 // UserMemberships is GET /api/v2/users/{user_id}/memberships. It returns nil for an unknown user.
 func (s *Session) UserMemberships(ctx context.Context, userID string) ([]*Membership, error) {
 	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}/memberships", teamsRead, userID).about(teamsOf(userID))
-	list, _, err := getCarrying(ctx, s, r, membershipsOfUser(userID).all, func(list []*Membership) (topics []topic) {
+	teams := carrying[[]*Membership]{topics: func(list []*Membership) (topics []topic) {
 		for _, m := range list {
 			topics = append(topics, carried(m.Team))
 		}
 		return topics
-	})
+	}}
+	list, _, err := getCarrying(ctx, s, r, membershipsOfUser(userID).all, teams)
 	return patched(s, teamsOfUser(userID), list), err
 }
 

@@ -23,6 +23,8 @@ type request struct {
 	transport.Request
 	// topics are what a read is about, whatever its answer holds, or what a write outdates.
 	topics []topic
+	// assumes are the topics that a write takes to be unchanged since its session read them.
+	assumes []topic
 	// teamID is set if the route lies under one team.
 	teamID   string
 	isStatus bool

@@ -84,18 +84,26 @@ func get[T any](
 	r *request,
 	decode func(body []byte) (T, error),
 ) (T, time.Time, error) {
-	return getCarrying(ctx, s, r, decode, nil)
+	return getCarrying(ctx, s, r, decode, carrying[T]{})
 }
 
-// getCarrying is get for an answer that has further topics, which follow from the records that it holds.
+// carrying is for an answer that holds records of teams. The zero value is for one that holds none.
+type carrying[T any] struct {
+	// topics returns the answer's further topics, which follow from what it holds.
+	topics func(T) []topic
+	// prune, if set, returns the answer without its outdated records, so that the rest of it can stay valid.
+	prune func(answer T, isOutdated func(topic) bool) T
+}
+
+// getCarrying is get for such an answer.
 func getCarrying[T any](
 	ctx context.Context,
 	s *Session,
 	r *request,
 	decode func(body []byte) (T, error),
-	topicsOf func(T) []topic,
+	holds carrying[T],
 ) (T, time.Time, error) {
-	answer, readAt, err := s.core.Read(ctx, &session.Read{
+	read := &session.Read{
 		Request:  &r.Request,
 		IsStatus: r.isStatus,
 		Decode:   func(body []byte) (any, error) { return decode(body) },
@@ -104,12 +112,16 @@ func getCarrying[T any](
 			if r.teamID != "" {
 				topics = append(topics, existenceOf(r.teamID))
 			}
-			if value, exists := answer.(T); exists && topicsOf != nil {
-				topics = append(topics, topicsOf(value)...)
+			if value, exists := answer.(T); exists && holds.topics != nil {
+				topics = append(topics, holds.topics(value)...)
 			}
 			return topics
 		},
-	})
+	}
+	if holds.prune != nil {
+		read.Prune = func(answer any, isOutdated func(topic) bool) any { return holds.prune(answer.(T), isOutdated) }
+	}
+	answer, readAt, err := s.core.Read(ctx, read)
 	value, _ := answer.(T)
 	return value, readAt, public(err)
 }

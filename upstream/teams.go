@@ -21,6 +21,21 @@ type TeamQuery struct {
 	// Handle is set if the caller only looks for the team with that handle.
 	// A page that has this team then stays valid, whatever becomes of the others on it.
 	Handle string
+	// OmitOutdated is for a caller that only picks teams from the page. Those that
+	// a write has outdated are then left out, where otherwise the page is read again.
+	OmitOutdated bool
+}
+
+func (q TeamQuery) carrying() carrying[[]*Team] {
+	if !q.OmitOutdated {
+		return carrying[[]*Team]{topics: q.topics}
+	}
+	return carrying[[]*Team]{
+		topics: func([]*Team) []topic { return q.topics(nil) },
+		prune: func(teams []*Team, isOutdated func(topic) bool) []*Team {
+			return slices.DeleteFunc(slices.Clone(teams), func(t *Team) bool { return isOutdated(recordOf(t.ID)) })
+		},
+	}
 }
 
 func (q TeamQuery) topics(teams []*Team) []topic {
@@ -83,7 +98,7 @@ func (s *Session) Teams(ctx context.Context, q TeamQuery, number int) (*Page[*Te
 	if q.Keyword == "" && !q.Mine {
 		total = &s.account.teams
 	}
-	page, err := getPage(ctx, s, r, number, total, listedTeams(shape), q.topics)
+	page, err := getPage(ctx, s, r, number, total, listedTeams(shape), q.carrying())
 	if page != nil && s.patches() != nil {
 		page.Items = slices.Clone(page.Items)
 		for i, t := range page.Items {
@@ -163,6 +178,8 @@ func (s *Session) UpdateTeam(ctx context.Context, id string, change TeamChange) 
 	before, _ := s.SinceStart().Cached().Team(ctx, id)
 	if before == nil || before.Name != change.Name || before.Handle != change.Handle {
 		r.outdates(allTeams())
+	} else {
+		r.assumes = []topic{allTeams()} // after a rename by somebody else, this write would rename it back
 	}
 	team, err := send(ctx, s, r, payload{Type: "team", Attributes: change}, wholeTeams().one)
 	return team, wrote(s, err, func(readID string, read *Team) *Team {

@@ -63,7 +63,7 @@ func (s *Session) Users(ctx context.Context, q UserQuery, number int) (*Page[*Us
 	if q.Filter == "" && len(q.Statuses) == 0 {
 		total = &s.account.users
 	}
-	return getPage(ctx, s, r, number, total, usersWith(wholeUser), nil)
+	return getPage(ctx, s, r, number, total, usersWith(wholeUser), carrying[[]*User]{})
 }
 
 // User is GET /api/v2/users/{user_id}. It returns nil for an unknown user.

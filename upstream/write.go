@@ -73,6 +73,6 @@ func (s *Session) write(ctx context.Context, r *request, data *payload, accept f
 	if r.teamID != "" {
 		doubts = append(doubts, recordOf(r.teamID), existenceOf(r.teamID))
 	}
-	write := session.Write{Request: &r.Request, Accept: accept, Outdates: r.topics, Doubts: doubts}
+	write := session.Write{Request: &r.Request, Accept: accept, Outdates: r.topics, Doubts: doubts, Assumes: r.assumes}
 	return public(s.core.Write(ctx, write))
 }

@@ -162,8 +162,8 @@ func TestListThatWasReadAheadProvesNothingAbsent(t *testing.T) {
 		g.Query(`{ users(first: 1000) { nodes { id } } }`, nil).OK()
 		w.Org.AddTeam(fakedd.Team{Handle: "new"})
 		w.Org.AddUser(fakedd.User{Email: "new@example.com"})
-		g.Query(`{ team(handle: "new") { handle } user(email: "new@example.com") { email } }`, nil).
-			Is(`{"team": {"handle": "new"}, "user": {"email": "new@example.com"}}`)
+		g.Query(`{ teamsByHandle(handles: ["new", "none"]) { handle } user(email: "new@example.com") { email } }`, nil).
+			Is(`{"teamsByHandle": [{"handle": "new"}, null], "user": {"email": "new@example.com"}}`)
 	})
 }
 
@@ -248,4 +248,32 @@ func TestStatusHasATTLOfItsOwn(t *testing.T) {
 			w.ExpectCalls(calls)
 		})
 	}
+}
+
+func TestResponseFromAListDoesNotOutliveAFreshLookup(t *testing.T) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
+		g, team := w.Start(), w.Org.Teams()[25]
+		lookUpTeams(w, g, 10)
+		query := ofTeam(team.Handle, `{ banner }`)
+		for range 3 {
+			g.Query(query, nil).OK()
+		}
+		w.Org.EditTeam(team.ID, func(t *fakedd.Team) { t.Banner = new(99) })
+		g.Query("query Other "+query, nil, noCache).Is(`{"team": {"banner": 99}}`)
+		g.Query(query, nil).Is(`{"team": {"banner": 99}}`)
+	})
+}
+
+func TestFrequentWritesDoNotMakeTheListDearer(t *testing.T) {
+	gt.Simulate(t, 500, func(t *testing.T, w *gt.World) {
+		g, teams := w.Start(writes), w.Org.Teams()
+		for second := range 60 {
+			g.Query(newTeam(second), nil).OK()
+			g.Query(ofTeam(teams[second%10].Handle, `{ name }`), nil).OK()
+			time.Sleep(time.Second)
+		}
+		if calls := w.CallCount(); calls > 120 {
+			t.Errorf("%d calls, where each request by itself would take one", calls)
+		}
+	})
 }

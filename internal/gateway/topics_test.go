@@ -3,8 +3,10 @@ package gateway_test
 import (
 	"fmt"
 	"math/rand/v2"
+	"net/http"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -23,6 +25,7 @@ func everySide(team fakedd.Team, user fakedd.User) []string {
 		fmt.Sprintf(ofUser, `{ totalCount }`), fmt.Sprintf(ofUser, `{ edges { role node `+brief+` } }`),
 		`{ teams(search: "` + user.Email + `") { nodes { id } } }`, `{ teams(mine: true) { nodes { id } } }`,
 		`{ teams(search: "new") { totalCount } }`,
+		`{ teams(first: 1, search: "a") { totalCount } }`, `{ teams(first: 1, mine: true) { totalCount } }`,
 		`{ teams(orderBy: USER_COUNT_DESC, search: "e") { nodes ` + brief + ` } }`,
 		`{ teams { nodes ` + brief + ` } }`, `{ topLevelTeams { nodes { id } } }`,
 		`{ team(handle: "engineering") { children ` + brief + ` } }`,
@@ -40,36 +43,69 @@ func TestEveryWriteShowsFromEverySideOnEveryReplica(t *testing.T) {
 	for _, name := range gt.Mutations() {
 		gt.SimulateCase(t, name, 5, func(t *testing.T, w *gt.World) {
 			w.SetQuirks(fakedd.Quirks{MembershipsIncludeTeams: name == "updateTeam", OmitIncludedLinks: name == "updateTeamLink"})
-			team, viewer := w.Team("payments"), w.Org.Viewer()
-			write := decisiveWrite(t, w, name, team, viewer)
-			writer := w.Start(writes)
-			readers := []*gt.Gateway{writer}
-			if gt.HasRedis() {
-				readers = replicas(w, w.StartRedis(), 2)
-				writer = readers[0]
-			}
-			sides := everySide(w.Team("payments"), viewer)
-			before := gt.Map(sides, func(query string) string { return writer.Query(query, nil).Body })
-			for _, g := range readers {
-				for _, query := range slices.Concat(sides, sides) {
-					g.Query(query, nil).OK()
-				}
-			}
-
-			writer.Query(mutation(write), nil).OK()
-			uncached, changed := w.Start("--cache-ttl=0"), 0
-			for i, query := range sides {
-				want := uncached.Query(query, nil).Body
-				for _, g := range readers {
-					gt.Equal(t, query, g.Query(query, nil).Body, want)
-				}
-				if want != before[i] {
-					changed++
-				}
-			}
-			gt.Equal(t, "the write shows", changed > 0, true)
+			expectWriteToShow(t, w, name)
 		})
 	}
+
+	// These writes change answers that the cases above never read, or take another route.
+	for name, prepare := range map[string]func(*gt.World){
+		"deleteTeam":       fillFirstPage,
+		"removeTeamMember": fillFirstPage,
+		"updateTeamLink":   func(*gt.World) {}, // with no quirk, the links come in the team's record
+		"setTeamNotificationRule": func(w *gt.World) {
+			w.Org.EditTeam(w.Team("payments").ID, func(t *fakedd.Team) { t.Rule = nil })
+		},
+	} {
+		gt.SimulateCase(t, name+" again", 5, func(t *testing.T, w *gt.World) {
+			prepare(w)
+			expectWriteToShow(t, w, name)
+		})
+	}
+}
+
+// fillFirstPage adds teams of the viewer's that sort first. A first page
+// then counts the team that is written to, but does not hold its record.
+func fillFirstPage(w *gt.World) {
+	for i := range 100 {
+		name := fmt.Sprint("a", i)
+		w.Org.AddTeam(fakedd.Team{Name: name, Handle: name, Members: []fakedd.Member{{UserID: w.Org.Viewer().ID}}})
+	}
+}
+
+// expectWriteToShow warms every cache, makes the mutation, and compares every side with a gateway that has no cache.
+func expectWriteToShow(t *testing.T, w *gt.World, name string) {
+	t.Helper()
+	team, viewer := w.Team("payments"), w.Org.Viewer()
+	write := decisiveWrite(t, w, name, team, viewer)
+	writer := w.Start(writes)
+	readers := []*gt.Gateway{writer}
+	if gt.HasRedis() {
+		readers = replicas(w, w.StartRedis(), 2)
+		writer = readers[0]
+	}
+	sides := everySide(w.Team("payments"), viewer)
+	before := gt.Map(sides, func(query string) string { return writer.Query(query, nil).Body })
+	for _, g := range readers {
+		for _, query := range slices.Concat(sides, sides) {
+			g.Query(query, nil).OK()
+		}
+	}
+
+	writer.Query(mutation(write), nil).OK()
+	if name == "removeTeamMember" { // the fake's on-call does not follow the members by itself
+		w.Org.SetOnCall(team.ID, fakedd.OnCall{})
+	}
+	uncached, changed := w.Start("--cache-ttl=0"), 0
+	for i, query := range sides {
+		want := uncached.Query(query, nil).Body
+		for _, g := range readers {
+			gt.Equal(t, query, g.Query(query, nil).Body, want)
+		}
+		if want != before[i] {
+			changed++
+		}
+	}
+	gt.Equal(t, "the write shows", changed > 0, true)
 }
 
 // decisiveWrite prepares the team, and returns a mutation that changes as much as one of that name can.
@@ -85,6 +121,10 @@ func decisiveWrite(t *testing.T, w *gt.World, name string, team fakedd.Team, vie
 		}
 	})
 	ids, member := `teamId: "`+team.ID+`"`, ` userId: "`+viewer.ID+`"`
+	rule := unknownID
+	if team.Rule != nil {
+		rule = team.Rule.ID
+	}
 	arguments, known := map[string]string{
 		"createTeam":                 `input: {name: "New" handle: "new" memberIds: ["` + viewer.ID + `"]}`,
 		"updateTeam":                 `input: {id: "` + team.ID + `" name: "New" handle: "new" banner: 9}`,
@@ -100,7 +140,7 @@ func decisiveWrite(t *testing.T, w *gt.World, name string, team fakedd.Team, vie
 		"addChildTeam":               ids + ` childId: "` + w.Team("platform").ID + `"`,
 		"removeChildTeam":            `teamId: "` + team.ParentIDs[0] + `" childId: "` + team.ID + `"`,
 		"setTeamNotificationRule":    `input: {` + ids + ` slackChannel: "new"}`,
-		"deleteTeamNotificationRule": ids + ` id: "` + team.Rule.ID + `"`,
+		"deleteTeamNotificationRule": ids + ` id: "` + rule + `"`,
 	}[name]
 	if !known {
 		t.Fatalf("add the mutation %s to decisiveWrite", name)
@@ -216,4 +256,43 @@ func TestWriteIsNotLostWithItsLog(t *testing.T) {
 			gateways[1].Query(countQuery, nil).Is(count(11))
 		})
 	}
+}
+
+func TestUpdateThatUndoesAnothersRenameShows(t *testing.T) {
+	aloneAndShared(t, 5, func(_ *testing.T, w *gt.World, start fleet) {
+		next, id := start(writes), w.Team("payments").ID
+		var patches atomic.Int32
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.Method == http.MethodPatch && patches.Add(1) == 1 {
+				time.Sleep(2 * time.Second)
+			}
+			return nil
+		})
+		together(2, func(i int) {
+			if i == 0 {
+				next().Query(mutation(update(id, "banner: 5", "id")), nil).OK()
+				return
+			}
+			time.Sleep(1500 * time.Millisecond)
+			next().Query(mutation(update(id, `handle: "other"`, "id")), nil).OK()
+			next().Query(ofTeam("payments", `{ banner }`), nil).Is(`{"team": null}`)
+		})
+		next().Query(ofTeam("payments", `{ banner }`), nil).Is(`{"team": {"banner": 5}}`)
+	})
+}
+
+func TestListsStandInForTheTeamsThatAWriteDidNotTouch(t *testing.T) {
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+		g, written := w.Start(writes), w.Team("payments")
+		g.Query(`{ teams(first: 100) { nodes { ancestors { name } } } }`, nil).OK()
+		page := ofTeam("platform", `{ name userCount ancestors { name userCount } }`)
+		want := g.Query(page, nil)
+		g.Query(mutation(`removeTeamMember(teamId: "`+written.ID+`" userId: "`+written.Members[0].UserID+`") { removedId }`), nil).OK()
+		time.Sleep(time.Minute)
+		w.FailWhere("/", fakedd.Fault{Status: 503})
+		g.Query(page, nil).Is(string(want.Data))
+		g.Query(ofTeam("payments", `{ userCount }`), nil).Fails("UPSTREAM_UNAVAILABLE")
+		r := g.Query(ofTeam("engineering", `{ children { userCount } }`), nil).Fails("UPSTREAM_UNAVAILABLE")
+		gt.Equal(t, "the old count is shown", strings.Contains(r.Body, "userCount\":"), false)
+	})
 }

@@ -23,6 +23,9 @@ type teamKey struct {
 	member string
 }
 
+// fewTeams are looked up without a look at the size of the list.
+const fewTeams = 3
+
 type teamEntry = entry[teamKey, *upstream.Team]
 
 // TeamRef is an id or else a handle, as a caller typed it.
@@ -153,7 +156,7 @@ func (l *Loaders) fetchTeams(ctx context.Context, from source, asked *tally, ent
 		ahead = withLinks
 	}
 	strategy[teamKey, *upstream.Team]{
-		few: 3, cost: teamCost, list: list, ahead: &ahead,
+		few: fewTeams, cost: teamCost, list: list, ahead: &ahead,
 		byKey: func(ctx context.Context, from source, e *teamEntry) { teamLookup{from, l.includes}.complete(ctx, e) },
 		fromList: func(ctx context.Context, from source, open []*teamEntry, lookups int) error {
 			err := teamsFromList(ctx, from, listShapes(parts), open, lookups)
@@ -195,7 +198,7 @@ func readTeams(ctx context.Context, from source, shapes []upstream.Parts, first,
 	lists, errs := make([][]*teamPage, len(shapes)), make([]error, len(shapes))
 	from.each(len(shapes), func(i int) {
 		lists[i], errs[i] = readPages(from, first, last, func(n int) (*teamPage, error) {
-			return from.Teams(ctx, upstream.TeamQuery{Parts: shapes[i]}, n)
+			return from.Teams(ctx, upstream.TeamQuery{Parts: shapes[i], OmitOutdated: from.cacheOnly}, n)
 		})
 	})
 	return lists, cmp.Or(errs...)
@@ -244,7 +247,7 @@ func conclude(open []*teamEntry, pages []*teamPage, lookups int) {
 		for _, t := range byHandle[bareHandle(e.key.handle)] {
 			best = betterMatch(e.key.handle, best, t)
 		}
-		if !e.key.known && (best != nil || provesAbsence(atOnce, lookups, len(pages))) {
+		if !e.key.known && (best != nil || provesAbsence(atOnce, lookups, max(len(pages), fewTeams))) {
 			e.settle(best, nil)
 		}
 	}

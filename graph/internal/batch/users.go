@@ -20,6 +20,9 @@ type (
 	userPage  = upstream.Page[*upstream.User]
 )
 
+// fewUsers are looked up without a look at the size of the list.
+const fewUsers = 2
+
 // UserRef is an id or else an email, as a caller typed it.
 type UserRef struct{ ID, Email *string }
 
@@ -76,7 +79,7 @@ func fetchUsers(ctx context.Context, from source, asked *tally, entries []*userE
 		}
 	}
 	strategy[userKey, accounts]{
-		few:      2,
+		few:      fewUsers,
 		byKey:    lookUpUser,
 		fromList: usersFromList,
 		cost:     func(e *userEntry) cost { return cost{subject: e.key.id + e.key.email, calls: 1} },
@@ -150,7 +153,7 @@ func concludeEmails(open []*userEntry, pages []*userPage, lookups int) {
 		byEmail[EmailOf(u)] = append(byEmail[EmailOf(u)], u)
 	}
 	for _, e := range open {
-		if found := byEmail[e.key.email]; found != nil || provesAbsence(atOnce, lookups, len(pages)) {
+		if found := byEmail[e.key.email]; found != nil || provesAbsence(atOnce, lookups, max(len(pages), fewUsers)) {
 			slices.SortFunc(found, ByClaim)
 			e.settle(found, nil)
 		}

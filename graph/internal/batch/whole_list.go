@@ -112,4 +112,4 @@ func wholeOf[T any](pages []*upstream.Page[T], id func(T) string) (all []T, atOn
 
 // provesAbsence reports whether a key that is on none of a whole list's pages can be taken not to exist. A few
 // lookups that merely find the list cached ask Datadog, as what they look for may be newer than the list.
-func provesAbsence(atOnce bool, lookups, pages int) bool { return atOnce && lookups > pages }
+func provesAbsence(atOnce bool, lookups, few int) bool { return atOnce && lookups > few }

@@ -175,12 +175,18 @@ func (v *view[T]) load(ctx context.Context, first, last int) error {
 }
 
 func (v *view[T]) fetch(ctx context.Context, number int) (*upstream.Page[T], error) {
+	since := v.since
 	if v.trusted >= 0 {
-		if page, err := v.list.Fetch(ctx, number, time.Time{}); page == nil || page.Total == v.trusted {
+		page, err := v.list.Fetch(ctx, number, time.Time{})
+		if page == nil || page.Total == v.trusted {
 			return page, err
 		}
+		// Any later reading may do, such as a refresh that is under way.
+		if page.ReadAt.Before(since) {
+			since = page.ReadAt.Add(1)
+		}
 	}
-	return v.list.Fetch(ctx, number, v.since)
+	return v.list.Fetch(ctx, number, since)
 }
 
 func (v *view[T]) repeats() bool {

@@ -73,8 +73,8 @@ func NewClient(opts ClientOptions) (*Client, error) {
 		clock:    &clock{start: time.Now()},
 		seed:     maphash.MakeSeed(),
 		accounts: cache.New(cache.Options[string, *account]{Capacity: MaxAccounts}),
-		lookups:  cache.New(cache.Options[listKey, *Lookups]{Capacity: maxLists}),
-		turns:    turns{taken: map[string]chan struct{}{}},
+
+		turns: turns{taken: map[string]chan struct{}{}},
 	}
 	longestTTL := max(c.ttl(false), c.ttl(true))
 	if opts.RedisURL != "" {
@@ -91,6 +91,8 @@ func NewClient(opts ClientOptions) (*Client, error) {
 			return nil, fmt.Errorf("redis: %w", err)
 		}
 	}
+	// The lifetime frees those of credentials that have gone idle. The others soon add up again.
+	c.lookups = cache.New(cache.Options[listKey, *Lookups]{Capacity: maxLists, Lifetime: time.Hour + 10*longestTTL})
 	c.turns.notes = newNotes()
 	lifetime := longestTTL + opts.StaleTTL
 	if longestTTL <= 0 {
@@ -132,6 +134,7 @@ func (c *Client) Close() {
 	c.end()
 	c.transport.Close()
 	c.cache.Close()
+	c.lookups.Close()
 	c.turns.notes.Close()
 	if c.replicas != nil {
 		c.replicas.Close()

@@ -244,9 +244,10 @@ func (f *fetch) keep(e *entry) {
 	if f.private {
 		return
 	}
-	// A response that was made from the old answer must not outlive it.
 	old := f.client.cache.put(f.key(), e)
-	if f.ttl() > 0 && old != nil && old.hash != e.hash && time.Since(old.readAt) < f.ttl() {
+	hadFresh := old != nil && time.Since(old.readAt) < f.ttl()
+	// A kept response must not outlive the old answer. What a fresh reader finds may also be newer than another URL's.
+	if f.ttl() > 0 && (hadFresh && old.hash != e.hash || !hadFresh && f.opts.Fresh) {
 		f.account.noteChange()
 	}
 }

@@ -44,6 +44,11 @@ type Lookups struct {
 	position position
 	// triedAt is what the lookups took when the last one began. If that gave up, twice as much is worth another.
 	triedAt int
+	// gaveUp counts the readings in a row that did not get all of it.
+	gaveUp int
+	// spent is the calls that readings have made in the TTL from spentFrom.
+	spent     int
+	spentFrom time.Time
 }
 
 type lookup struct {
@@ -134,7 +139,8 @@ func (s Session) ReadAhead(l *Lookups, read func(context.Context, Session) (whol
 	defer l.mu.Unlock()
 	isDue := !s.began.Before(l.due)
 	if l.kept {
-		isDue = isDue || s.known.position > l.position
+		// Frequent writes could otherwise make the list dearer than the lookups that it replaces.
+		isDue = isDue || s.known.position > l.position && l.spent < l.calls
 	} else {
 		isDue = isDue || l.calls > 2*l.triedAt
 	}
@@ -155,16 +161,29 @@ func (l *Lookups) readAhead(s Session, read func(context.Context, Session) bool)
 		if p := recover(); p != nil { // this goroutine is nobody's handler
 			s.client.opts.Logger.Error("panic", "error", fmt.Sprint(p), "stack", string(debug.Stack()))
 		}
-		due := time.Now().Add(l.ttl / 2)
-		if whole {
-			due = s.Report().Due
-		}
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		close(l.reading)
-		l.reading, l.kept, l.due, l.position = nil, whole, due, s.known.position
+		l.finish(s.Report(), s.known.position, whole)
 	}()
 	whole = read(ctx, s)
+}
+
+func (l *Lookups) finish(report Report, at position, whole bool) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	close(l.reading)
+	l.reading, l.kept, l.position = nil, whole, at
+
+	now := time.Now()
+	if now.Sub(l.spentFrom) >= l.ttl {
+		l.spent, l.spentFrom = 0, now
+	}
+	l.spent += report.Misses
+	if whole {
+		l.due, l.gaveUp = report.Due, 0
+		return
+	}
+	const mostDoublings = 4
+	l.due = now.Add(l.ttl << min(l.gaveUp, mostDoublings))
+	l.gaveUp++
 }
 
 // Fits reports whether a list of so many bytes leaves room in the cache for all else.

@@ -14,6 +14,8 @@ type Read struct {
 	Decode func(body []byte) (any, error)
 	// Topics returns what a value is about. It is given nil for Datadog's word that there is no such thing.
 	Topics func(value any) []Topic
+	// Prune, if set, returns a value without the records in it that have been outdated since.
+	Prune func(value any, isOutdated func(Topic) bool) any
 	// IsStatus marks what changes by the minute, and has a TTL of its own.
 	IsStatus bool
 }
@@ -61,7 +63,12 @@ func (s Session) Read(ctx context.Context, r *Read) (any, time.Time, *transport.
 		return nil, time.Time{}, res.err
 	}
 	s.keepFresh(res.entry, r)
-	return res.entry.value, res.entry.readAt, nil
+	e := res.entry
+	if r.Prune == nil || e.value == nil || e.position >= s.known.position {
+		return e.value, e.readAt, nil
+	}
+	isOutdated := func(t Topic) bool { return s.account.outdates(e.position, []Topic{t}) }
+	return r.Prune(e.value, isOutdated), e.readAt, nil
 }
 
 // read is called with mu held.

@@ -18,6 +18,8 @@ type Write struct {
 	Outdates []Topic
 	// Doubts are outdated too if its outcome is unknown, or if its refusal shows that the cache is out of date.
 	Doubts []Topic
+	// Assumes are topics on which Outdates rests. If another write has outdated one meanwhile, so are the Doubts.
+	Assumes []Topic
 }
 
 // Write sends a write, and outdates its topics unless it is known to have changed nothing.
@@ -26,6 +28,7 @@ func (s Session) Write(ctx context.Context, w Write) *transport.Error {
 		return w.Errorf(transport.Timeout, "the operation ended before this write was sent")
 	}
 	s.mu.Lock()
+	before := s.known.position
 	err := s.spend(w.Request)
 	s.mu.Unlock()
 	if err != nil {
@@ -56,6 +59,9 @@ func (s Session) Write(ctx context.Context, w Write) *transport.Error {
 	switch {
 	case err == nil:
 		s.outdate(ctx, w.Outdates)
+		if len(w.Assumes) > 0 && s.account.outdates(before, w.Assumes) {
+			s.outdate(ctx, w.Doubts)
+		}
 	case err.MayHaveApplied || err.Kind == transport.NotFound || err.Kind == transport.Conflict:
 		s.outdate(ctx, slices.Concat(w.Outdates, w.Doubts))
 	case !err.Passing():
