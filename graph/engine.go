@@ -52,13 +52,13 @@ func (e *engine) Validate(query string) error {
 	return nil
 }
 
-func (e *engine) IsMutation(query, operationName string) bool {
+func (e *engine) IsPersonal(query, operationName string) bool {
 	doc, errs := e.parser.Parse(query)
 	if errs != nil {
 		return false
 	}
 	op, err := doc.Operation(operationName)
-	return err == nil && op.Operation == ast.Mutation
+	return err == nil && doc.IsPersonal(op)
 }
 
 func (e *engine) Execute(ctx context.Context, req Request) (res Response) {
@@ -89,7 +89,8 @@ func (e *engine) begin(ctx context.Context, req Request, shared *usage, res *Res
 		res.Errors = document.Refusal(err)
 		return nil, nil
 	}
-	res.Type, res.Name, res.Defers = string(op.Operation), op.Name, doc.Defers(op)
+	res.Type, res.Name = string(op.Operation), op.Name
+	res.Defers, res.Personal = doc.Defers(op), doc.IsPersonal(op)
 	o, opCtx, err := e.prepare(ctx, req, shared, doc, op)
 	if err != nil {
 		res.Errors = document.Refusal(err)

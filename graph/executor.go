@@ -39,6 +39,9 @@ type Request struct {
 	Session   *upstream.Session
 	// Caller names who asks, in the log of writes.
 	Caller string
+	// Email is the caller's, if it is known, and OwnsCredential is true if the Session's credential is the caller's own.
+	Email          string
+	OwnsCredential bool
 	// NoWrites, if not empty, is the reason given for refusing every mutation.
 	NoWrites string
 	// QueryOnly refuses a mutation before it runs, as a GET must.
@@ -58,6 +61,8 @@ type Response struct {
 	Type, Name string
 	// Defers is true if the operation uses @defer. Data is whole all the same.
 	Defers bool
+	// Personal is true for what IsPersonal reports.
+	Personal bool
 }
 
 // Executor runs operations. It is safe for concurrent use.
@@ -65,7 +70,7 @@ type Executor struct {
 	// An interface, or every package that holds an Executor would compile the engine's generic code again.
 	engine interface {
 		Validate(query string) error
-		IsMutation(query, operationName string) bool
+		IsPersonal(query, operationName string) bool
 		Execute(ctx context.Context, req Request) Response
 		ExecuteBatch(ctx context.Context, requests []Request) []Response
 	}
@@ -79,9 +84,10 @@ func New(opts Options) *Executor { return &Executor{newEngine(opts)} }
 // Validate returns why a document could never run, or nil.
 func (e *Executor) Validate(query string) error { return e.engine.Validate(query) }
 
-// IsMutation reports whether a request would run a mutation.
-func (e *Executor) IsMutation(query, operationName string) bool {
-	return e.engine.IsMutation(query, operationName)
+// IsPersonal reports whether a request's outcome belongs to its caller alone, so that
+// it must be neither shared nor kept: it is a mutation, or selects the field caller.
+func (e *Executor) IsPersonal(query, operationName string) bool {
+	return e.engine.IsPersonal(query, operationName)
 }
 
 // Execute runs an operation. The deadline of ctx is its time limit.

@@ -42,6 +42,17 @@ func (queries) Team(ctx context.Context, id, handle *string) (*upstream.Team, er
 	return found.Value, found.Err
 }
 
+func (queries) SuggestTeams(ctx context.Context, text string, first *int32) ([]*upstream.Team, error) {
+	const usual, most = 10, 100
+	count := int(*cmp.Or(first, new(int32(usual))))
+	if count < 0 || count > most {
+		return nil, fault.New(fault.BadUserInput, "first is %d, and must be from 0 to %d", count, most)
+	}
+	o, f := current(ctx)
+	teams, err := o.loaders.SuggestTeams(ctx, o.listedParts(f), text, count)
+	return append([]*upstream.Team{}, teams...), err
+}
+
 func (queries) Users(ctx context.Context, _ *int32, _ *string, _ *int32, _, search *string, status []generated.UserStatus) (*model.UserConnection, error) {
 	o, f := current(ctx)
 	return o.loaders.Users(ctx, f.Page, batch.ValueOf(search), batch.Map(status, func(s generated.UserStatus) string { return string(s) }))
@@ -59,6 +70,15 @@ func (queries) User(ctx context.Context, id, email *string) (*upstream.User, err
 func (queries) Viewer(ctx context.Context) (*upstream.User, error) {
 	o, _ := current(ctx)
 	return o.Session.CurrentUser(ctx)
+}
+
+func (queries) Caller(ctx context.Context) (*model.GatewayCaller, error) {
+	o, _ := current(ctx)
+	caller := &model.GatewayCaller{CanWrite: o.NoWrites == "", OwnsCredential: o.OwnsCredential}
+	if o.Email != "" {
+		caller.Email = &o.Email
+	}
+	return caller, nil
 }
 
 // Node cannot tell a team's id from a user's, so it tries first the type of which more is selected.

@@ -95,6 +95,8 @@ func (m *queryMaker) arguments(f *ast.FieldDefinition) string {
 	case len(f.Arguments) == 0:
 	case f.Name == "monitors" && m.IntN(3) == 0:
 		return m.one("(state: OK)", "(state: [ALERT, NO_DATA], last: 2)", "(state: [])", "(state: null)")
+	case f.Name == "suggestTeams":
+		return m.one(`(text: "a", first: 3)`, `(text: "none")`, `(text: "", first: 101)`)
 	case f.Arguments.ForName("first") != nil:
 		return m.one("(first: 3)", "(first: 3)", "(last: 2)", "(first: 8)", "(first: 0)", `(after: "bad")`)
 	case f.Name == "team":
@@ -163,7 +165,7 @@ func TestBothPathsGiveTheSameBytes(t *testing.T) {
 		query := m.query()
 		run := func(e *engine) (data string, errs []string) {
 			session := client.Begin(t.Context(), credentials[i%2], upstream.SessionOptions{MaxCalls: 1e4})
-			res := e.Execute(t.Context(), Request{Query: query, Session: session})
+			res := e.Execute(t.Context(), Request{Query: query, Session: session, OwnsCredential: i%3 == 0})
 			for _, e := range res.Errors {
 				// Which refused route is named depends on the strategy taken, and that on what is cached.
 				e.Message, _, _ = strings.Cut(e.Message, " (GET")

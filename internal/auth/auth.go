@@ -38,8 +38,12 @@ type Options struct {
 // Caller is someone who was let in.
 type Caller struct {
 	// Name is safe to log.
-	Name       string
+	Name string
+	// Email is from a JWT, or empty.
+	Email      string
 	Credential upstream.Credential
+	// OwnsCredential is true if the caller has brought it.
+	OwnsCredential bool
 	// NoWrites, if not empty, says why the caller may not write.
 	NoWrites string
 }
@@ -63,8 +67,8 @@ type keyring struct {
 
 // identity is what a token or a JWT proves.
 type identity struct {
-	name   string
-	writes bool
+	name, email string
+	writes      bool
 }
 
 type token struct {
@@ -98,7 +102,7 @@ func (k *keyring) addTokens(prefix string, tokens []config.Token, writes bool) {
 	for i, t := range tokens {
 		// With no label, a token is named by its place in its list: even a hash would help to guess a weak one.
 		name := prefix + cmp.Or(t.Label, strconv.Itoa(i+1))
-		k.tokens = append(k.tokens, token{identity{name, writes}, sha256.Sum256([]byte(t.Secret))})
+		k.tokens = append(k.tokens, token{identity{name: name, writes: writes}, sha256.Sum256([]byte(t.Secret))})
 	}
 }
 
@@ -112,7 +116,7 @@ func (g *Gate) Close() {
 // Admit returns the caller, or an error that is fit to show. All but ErrNoKeys mean 401.
 func (g *Gate) Admit(r *http.Request) (Caller, error) {
 	bearer := bearerOf(r.Header)
-	who := identity{"anonymous", true}
+	who := identity{name: "anonymous", writes: true}
 	keys := g.keys.Load()
 	if g.authenticates {
 		var err error
@@ -122,7 +126,7 @@ func (g *Gate) Admit(r *http.Request) (Caller, error) {
 		bearer = "" // it was meant for the gateway, and is not passed on
 	}
 
-	caller := Caller{Name: who.name}
+	caller := Caller{Name: who.name, Email: who.email, OwnsCredential: keys.shared == nil}
 	if keys.shared != nil {
 		caller.Credential = *keys.shared
 		if !who.writes {

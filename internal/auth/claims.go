@@ -43,3 +43,13 @@ func (c claims) find(path string) json.RawMessage {
 	}
 	return nil
 }
+
+// email returns the text of the claim at a dotted path, unless the issuer says that it has not verified the email.
+func (c claims) email(path string) (email string) {
+	// Cognito spells the boolean as text.
+	if strings.EqualFold(strings.Trim(string(c["email_verified"]), `"`), "false") {
+		return ""
+	}
+	_ = json.Unmarshal(c.find(path), &email) // anything but text is no email
+	return strings.TrimSpace(email)
+}

@@ -21,6 +21,8 @@ type OIDC struct {
 	// AudienceClaim is the dotted path of the claim that must hold one of Audiences.
 	AudienceClaim string
 	Audiences     []string
+	// EmailClaim is the dotted path of the claim that holds the caller's email.
+	EmailClaim string
 	// WriteClaim is the dotted path of the claim that must hold WriteValue. Empty means scope or scp.
 	WriteClaim, WriteValue string
 }
@@ -90,5 +92,5 @@ func (i *issuer) verify(ctx context.Context, jwt string) (identity, error) {
 		return identity{}, i.wrongAudience(all)
 	}
 	writes := all.holds(cmp.Or(i.WriteClaim, "scope"), i.WriteValue) || i.WriteClaim == "" && all.holds("scp", i.WriteValue)
-	return identity{"jwt:" + verified.Subject, writes}, nil
+	return identity{name: "jwt:" + verified.Subject, email: all.email(i.EmailClaim), writes: writes}, nil
 }

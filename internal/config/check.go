@@ -10,6 +10,7 @@ const (
 	maxDemoTeams         = 50_000
 	defaultWriteValue    = "teams_manage"
 	defaultAudienceClaim = "aud"
+	defaultEmailClaim    = "email"
 )
 
 // SharesKeys reports whether the gateway calls Datadog with a credential from Secrets.
@@ -29,6 +30,8 @@ func (c *Config) complete() error {
 		return errors.New("--oidc-issuer and --oidc-audience go together; set both")
 	case c.OIDCAudienceClaim != defaultAudienceClaim && c.OIDCIssuer == "":
 		return errors.New("--oidc-audience-claim needs --oidc-issuer and --oidc-audience")
+	case c.OIDCIssuer == "" && c.OIDCEmailClaim != defaultEmailClaim:
+		return errors.New("--oidc-email-claim needs --oidc-issuer and --oidc-audience")
 	case choosesWriters && c.OIDCIssuer == "":
 		return errors.New("--oidc-write-claim and --oidc-write-value need --oidc-issuer")
 	case choosesWriters && c.CallerCredentials:

@@ -34,6 +34,7 @@ type Config struct {
 	OIDCIssuer        string
 	// OIDCAudienceClaim is the dotted path of the claim that must hold one of OIDCAudiences.
 	OIDCAudienceClaim string
+	OIDCEmailClaim    string
 	OIDCAudiences     []string
 	// OIDCWriteClaim is a dotted path. Empty means scope or scp.
 	OIDCWriteClaim, OIDCWriteValue string

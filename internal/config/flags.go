@@ -23,6 +23,7 @@ func (c *Config) flags() *flag.FlagSet {
 	fs.Var(text(&c.OIDCIssuer, "", parseIssuer), "oidc-issuer", "admit callers with a JWT from the issuer at this `URL`")
 	fs.Var(audiences(&c.OIDCAudiences), "oidc-audience", "an `audience` that such a JWT may name; repeat it, or use commas")
 	fs.Var(text(&c.OIDCAudienceClaim, defaultAudienceClaim, notEmpty), "oidc-audience-claim", "the dotted `path` of the claim that names the audience, such as client_id")
+	fs.Var(text(&c.OIDCEmailClaim, defaultEmailClaim, notEmpty), "oidc-email-claim", "the dotted `path` of the claim that holds the caller's email")
 	fs.Var(text(&c.OIDCWriteClaim, "", verbatim), "oidc-write-claim", "the dotted `path` of the claim that grants writes, in place of scope and scp")
 	fs.Var(text(&c.OIDCWriteValue, defaultWriteValue, notEmpty), "oidc-write-value", "the `value` in that claim that grants writes")
 	fs.Var(toggle(&c.NoAuth, false), "no-auth", "serve a shared credential to all who connect, behind a proxy that authenticates")

@@ -104,6 +104,7 @@ func summary(results []graph.Response) *graph.Response {
 		if res.Name != "" {
 			names = append(names, clip(res.Name, longestName))
 		}
+		all.Personal = all.Personal || res.Personal
 		all.Errors = append(all.Errors, res.Errors...)
 	}
 	all.Name = strings.Join(names, ",")

@@ -68,10 +68,12 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 		deadline: time.Now().Add(x.Timeout),
 		explain:  opts.Explain,
 		request: graph.Request{
-			Session:   session,
-			Caller:    x.caller.Name,
-			NoWrites:  x.caller.NoWrites,
-			QueryOnly: key.get,
+			Session:        session,
+			Caller:         x.caller.Name,
+			Email:          x.caller.Email,
+			OwnsCredential: x.caller.OwnsCredential,
+			NoWrites:       x.caller.NoWrites,
+			QueryOnly:      key.get,
 		},
 	}
 	defer func() { x.calls = session.Report().Misses }()
@@ -198,9 +200,9 @@ func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte)
 	return j.respond(body, &res, report)
 }
 
-// mustNotRun keeps a mutation out of a shared run, however it was named: each caller's is a write of its own.
+// mustNotRun keeps what belongs to one caller out of a shared run, however it was named. Only shared runs are kept.
 func (j job) mustNotRun(operation graph.Request) bool {
-	return j.shared && j.Executor.IsMutation(operation.Query, operation.OperationName)
+	return j.shared && j.Executor.IsPersonal(operation.Query, operation.OperationName)
 }
 
 func (j job) requestFor(p *params, buffer []byte) graph.Request {
@@ -228,7 +230,7 @@ func (j job) respond(body []byte, res *graph.Response, report upstream.Report) *
 	r.hurried = !time.Now().Before(j.deadline) || slices.ContainsFunc(res.Errors, isForLackOfTime)
 	if len(res.Errors) > 0 {
 		r.code = codeOf(res.Errors[0])
-	} else if res.Type == "query" && !report.Stale && !j.explain {
+	} else if res.Type == "query" && !res.Personal && !report.Stale && !j.explain {
 		r.expires = cmp.Or(report.Due, time.Now().Add(j.CacheTTL))
 		r.dataExpires = cmp.Or(report.Expires, r.expires)
 	}

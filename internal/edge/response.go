@@ -66,7 +66,7 @@ type response struct {
 	ran, stale            bool
 	// hurried is true if more time might have given a better answer.
 	hurried bool
-	// unshareable marks the empty response of a shared run that found a mutation, and ran nothing.
+	// unshareable marks the empty response of a shared run that found a personal operation, and ran nothing.
 	unshareable bool
 	// expires is when the gateway stops keeping the response, and dataExpires when the oldest data
 	// in it does, which ends its time in HTTP caches. Each is zero if it must not be kept there.

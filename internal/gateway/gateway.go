@@ -79,7 +79,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 		Secrets: g.gateSecrets(cfg.Secrets), AllowWrites: cfg.AllowWrites, Dialer: g.network, Logger: g.log,
 		OIDC: auth.OIDC{
 			Issuer: cfg.OIDCIssuer, Audiences: cfg.OIDCAudiences, AudienceClaim: cfg.OIDCAudienceClaim,
-			WriteClaim: cfg.OIDCWriteClaim, WriteValue: cfg.OIDCWriteValue,
+			EmailClaim: cfg.OIDCEmailClaim, WriteClaim: cfg.OIDCWriteClaim, WriteValue: cfg.OIDCWriteValue,
 		},
 	})
 	if err != nil {

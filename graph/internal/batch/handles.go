@@ -8,9 +8,11 @@ import (
 	"teamgraph/upstream"
 )
 
-// unprefixed drops what stands before a handle in a tag or a mention.
+// handlePrefixes are what stands before a handle in a tag, and in a mention.
+func handlePrefixes() [2]string { return [...]string{"team:", "@"} }
+
 func unprefixed(handle string) string {
-	for _, prefix := range [...]string{"team:", "@"} {
+	for _, prefix := range handlePrefixes() {
 		if len(handle) > len(prefix) && strings.EqualFold(handle[:len(prefix)], prefix) {
 			return Trim(handle[len(prefix):])
 		}

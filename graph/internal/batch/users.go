@@ -57,6 +57,12 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 	return results
 }
 
+// Viewer returns the owner of the credential.
+func (l *Loaders) Viewer(ctx context.Context) Result[*upstream.User] {
+	user, err := l.session.CurrentUser(ctx)
+	return Result[*upstream.User]{user, err}
+}
+
 // CompleteUsers replaces the users that lack some of the parts. One that Datadog knows no more of stays as it is.
 func (l *Loaders) CompleteUsers(
 	ctx context.Context,

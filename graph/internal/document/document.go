@@ -32,8 +32,9 @@ type Limits struct{ Tokens, Depth, Aliases int }
 type Document struct {
 	*ast.QueryDocument
 	// Aliases is the most that one of its operations has, with fragments spread.
-	Aliases   int
-	deferring []*ast.OperationDefinition
+	Aliases int
+	// These are the operations that use @defer, and that select the field caller.
+	deferring, aboutCaller []*ast.OperationDefinition
 	// required holds the variables that are used where null is not allowed.
 	required map[*ast.VariableDefinition]bool
 	bytes    int
@@ -98,6 +99,11 @@ func isDefer(d *ast.Directive) bool { return d.Name == "defer" }
 
 // Defers reports whether the operation, or a fragment that it spreads, was written with @defer.
 func (d *Document) Defers(op *ast.OperationDefinition) bool { return slices.Contains(d.deferring, op) }
+
+// IsPersonal reports whether the operation is a mutation or, under whatever conditions, selects the field caller.
+func (d *Document) IsPersonal(op *ast.OperationDefinition) bool {
+	return op.Operation == ast.Mutation || slices.Contains(d.aboutCaller, op)
+}
 
 // simplify takes from a valid tree what would mislead gqlgen. A server may ignore @defer, and
 // gqlgen would leave the deferred fields out of the one response that is sent.

@@ -22,7 +22,7 @@ type measurer struct {
 	limits         Limits
 	fragments      map[string]*ast.FragmentDefinition
 	steps, aliases int
-	defers         bool
+	defers, caller bool
 	err            error
 }
 
@@ -45,6 +45,10 @@ func measure(doc *Document, limits Limits) error {
 		if doc.Aliases = max(doc.Aliases, m.aliases); m.defers {
 			doc.deferring = append(doc.deferring, op)
 		}
+		if m.caller {
+			doc.aboutCaller = append(doc.aboutCaller, op)
+		}
+		m.caller = false
 	}
 	for _, fragment := range doc.Fragments {
 		m.root(fragment.Directives, fragment.SelectionSet)
@@ -169,6 +173,7 @@ func (m *measurer) field(c *collection, o occurrence) {
 	if len(o.field.Alias) > maxNameLength {
 		m.fail(fault.New(fault.TooExpensive, "a name or alias is longer than %d characters; shorten it", maxNameLength))
 	}
+	m.caller = m.caller || o.field.Name == "caller"
 	before := m.steps
 	m.directives(o.field.Directives)
 	m.arguments(o.field.Arguments)

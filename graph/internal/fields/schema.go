@@ -62,6 +62,7 @@ func New(schema *ast.Schema) (*Schema, error) {
 	s.teams, s.users = connection(s, "Team", s.team, itself), connection(s, "User", s.user, itself)
 	s.team.rows, s.user.rows = teamRows(s), userRows(s)
 	declarePayloads(s)
+	declareCaller(s)
 	declare(s, "_Service", attribute("sdl", func(service model.Service) *string { return service.SDL }))
 	return s, s.bind(schema)
 }

@@ -31,6 +31,7 @@ func NewExecutableSchema(cfg Config) graphql.ExecutableSchema {
 type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
+	GatewayCaller() GatewayCallerResolver
 	Mutation() MutationResolver
 	Query() QueryResolver
 	Team() TeamResolver
@@ -51,6 +52,9 @@ type ComplexityRoot struct {
 
 // region    ************************** generated!.gotpl **************************
 
+type GatewayCallerResolver interface {
+	User(ctx context.Context, obj *model.GatewayCaller) (*upstream.User, error)
+}
 type MutationResolver interface {
 	CreateTeam(ctx context.Context, input CreateTeamInput) (*model.Payload, error)
 	UpdateTeam(ctx context.Context, input UpdateTeamInput) (*model.Payload, error)
@@ -73,11 +77,13 @@ type QueryResolver interface {
 	Team(ctx context.Context, id *string, handle *string) (*upstream.Team, error)
 	TeamsByHandle(ctx context.Context, handles []string) ([]*upstream.Team, error)
 	TeamsByID(ctx context.Context, ids []string) ([]*upstream.Team, error)
+	SuggestTeams(ctx context.Context, text string, first *int32) ([]*upstream.Team, error)
 	TopLevelTeams(ctx context.Context, first *int32, after *string, last *int32, before *string) (*paging.Window[*upstream.Team], error)
 	Users(ctx context.Context, first *int32, after *string, last *int32, before *string, search *string, status []UserStatus) (*paging.Window[*upstream.User], error)
 	User(ctx context.Context, id *string, email *string) (*upstream.User, error)
 	UsersByEmail(ctx context.Context, emails []string) ([]*upstream.User, error)
 	Viewer(ctx context.Context) (*upstream.User, error)
+	Caller(ctx context.Context) (*model.GatewayCaller, error)
 	Node(ctx context.Context, id string) (model.Node, error)
 }
 type TeamResolver interface {
@@ -250,6 +256,19 @@ type PageInfo @shareable {
   startCursor: String
   "The cursor of the last edge; null for an empty page."
   endCursor: String
+}
+`, BuiltIn: false},
+	{Name: "../../schema/caller.graphqls", Input: `"Whoever has sent a request to the gateway. It grants nothing."
+type GatewayCaller {
+  "The email in the caller's JWT. It is null without one, or if the JWT says that it is not verified."
+  email: String
+  """
+  The user with that email, which needs the ` + "`" + `user_access_read` + "`" + ` permission. For a caller who has no such email
+  and brings their own Datadog credential, it is the owner of that.
+  """
+  user: User
+  "Whether the gateway would let this caller's mutations through. Datadog may still refuse them."
+  canWrite: Boolean!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/membership.graphqls", Input: `"A user's role on a team."
@@ -712,6 +731,16 @@ type Query {
     "Up to 2,000 ids."
     ids: [ID!]!
   ): [Team]
+  """
+  Teams for a search as you type, by name and handle alone. An exact match comes first, then the start of the name or
+  handle, the start of a word, and any other place. It costs no Datadog call while the list of all teams is cached.
+  """
+  suggestTeams(
+    "What has been typed, in any case, with or without accents, and with or without ` + "`" + `team:` + "`" + ` or ` + "`" + `@` + "`" + ` before it."
+    text: String!
+    "How many teams to give: 100 at most."
+    first: Int = 10
+  ): [Team!]
   "The teams that have no parent, by name."
   topLevelTeams(
     "How many teams to take from the start: 1,000 at most, and 25 if ` + "`" + `last` + "`" + ` is not given either."
@@ -750,8 +779,10 @@ type Query {
     "Up to 2,000 emails, each matched as by ` + "`" + `user` + "`" + `."
     emails: [String!]!
   ): [User]
-  "The owner of the Datadog credential in use. With a shared credential that is the key's owner, not the caller."
+  "The owner of the Datadog credential in use. With a shared credential that is the key's owner; see ` + "`" + `caller` + "`" + `."
   viewer: User
+  "Who has sent this request. An answer that selects it is never cached or shared."
+  caller: GatewayCaller
   "The team or user with this id, or null."
   node(
     "The id of a team or a user."
@@ -1247,6 +1278,18 @@ func (ec *executionContext) childFields_ExternalTeam(ctx context.Context, field 
 		return ec.fieldContext_ExternalTeam_managedBy(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type ExternalTeam", field.Name)
+}
+
+func (ec *executionContext) childFields_GatewayCaller(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "email":
+		return ec.fieldContext_GatewayCaller_email(ctx, field)
+	case "user":
+		return ec.fieldContext_GatewayCaller_user(ctx, field)
+	case "canWrite":
+		return ec.fieldContext_GatewayCaller_canWrite(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type GatewayCaller", field.Name)
 }
 
 func (ec *executionContext) childFields_PageInfo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -2090,6 +2133,28 @@ func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs m
 		return nil, err
 	}
 	args["id"] = arg0
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_suggestTeams_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "text",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["text"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg1
 	return args, nil
 }
 
@@ -3438,6 +3503,84 @@ func (ec *executionContext) fieldContext_ExternalTeam_managedBy(_ context.Contex
 	return graphql.NewScalarFieldContext("ExternalTeam", field, false, false, "String")
 }
 
+func (ec *executionContext) _GatewayCaller_email(ctx context.Context, field graphql.CollectedField, obj *model.GatewayCaller) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GatewayCaller_email(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Email, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_GatewayCaller_email(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GatewayCaller", field, false, false, "String")
+}
+
+func (ec *executionContext) _GatewayCaller_user(ctx context.Context, field graphql.CollectedField, obj *model.GatewayCaller) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GatewayCaller_user(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.GatewayCaller().User(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *upstream.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖteamgraphᚋupstreamᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_GatewayCaller_user(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "GatewayCaller",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _GatewayCaller_canWrite(ctx context.Context, field graphql.CollectedField, obj *model.GatewayCaller) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_GatewayCaller_canWrite(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.CanWrite, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_GatewayCaller_canWrite(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("GatewayCaller", field, false, false, "Boolean")
+}
+
 func (ec *executionContext) _Mutation_createTeam(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4366,6 +4509,50 @@ func (ec *executionContext) fieldContext_Query_teamsById(ctx context.Context, fi
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_suggestTeams(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_suggestTeams(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().SuggestTeams(ctx, fc.Args["text"].(string), fc.Args["first"].(*int32))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*upstream.Team) graphql.Marshaler {
+			return ec.marshalOTeam2ᚕᚖteamgraphᚋupstreamᚐTeamᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_suggestTeams(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Team(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_suggestTeams_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query_topLevelTeams(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -4569,6 +4756,38 @@ func (ec *executionContext) fieldContext_Query_viewer(_ context.Context, field g
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_User(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_caller(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_caller(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Query().Caller(ctx)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *model.GatewayCaller) graphql.Marshaler {
+			return ec.marshalOGatewayCaller2ᚖteamgraphᚋgraphᚋinternalᚋmodelᚐGatewayCaller(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_caller(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_GatewayCaller(ctx, field)
 		},
 	}
 	return fc, nil
@@ -10026,6 +10245,50 @@ func (ec *executionContext) _ExternalTeam(ctx context.Context, sel ast.Selection
 	return out
 }
 
+var gatewayCallerImplementors = []string{"GatewayCaller"}
+
+func (ec *executionContext) _GatewayCaller(ctx context.Context, sel ast.SelectionSet, obj *model.GatewayCaller) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, gatewayCallerImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("GatewayCaller")
+		case "email":
+			out.Values[i] = ec._GatewayCaller_email(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "user":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._GatewayCaller_user(ctx, field, obj)
+				})
+		case "canWrite":
+			out.Values[i] = ec._GatewayCaller_canWrite(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var mutationImplementors = []string{"Mutation"}
 
 func (ec *executionContext) _Mutation(ctx context.Context, sel ast.SelectionSet) graphql.Marshaler {
@@ -10258,6 +10521,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_teamsById(ctx, field)
 				})
+		case "suggestTeams":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_suggestTeams(ctx, field)
+				})
 		case "topLevelTeams":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, false,
@@ -10287,6 +10556,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_viewer(ctx, field)
+				})
+		case "caller":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_caller(ctx, field)
 				})
 		case "node":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
@@ -12826,6 +13101,13 @@ func (ec *executionContext) marshalOExternalTeam2ᚕᚖteamgraphᚋgraphᚋinter
 	}
 
 	return ret
+}
+
+func (ec *executionContext) marshalOGatewayCaller2ᚖteamgraphᚋgraphᚋinternalᚋmodelᚐGatewayCaller(ctx context.Context, sel ast.SelectionSet, v *model.GatewayCaller) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._GatewayCaller(ctx, sel, v)
 }
 
 func (ec *executionContext) unmarshalOID2ᚕstringᚄ(ctx context.Context, v any) ([]string, error) {

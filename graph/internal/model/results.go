@@ -25,3 +25,11 @@ type Payload struct {
 	// These are the changes to a roster.
 	Added, Removed, Changed []*upstream.User
 }
+
+// GatewayCaller is whoever has sent a request.
+type GatewayCaller struct {
+	Email    *string
+	CanWrite bool
+	// OwnsCredential is true if the Datadog credential is the caller's own.
+	OwnsCredential bool
+}

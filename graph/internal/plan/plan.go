@@ -192,6 +192,8 @@ func (b *builder) length(f *Field, window int) int {
 		return window
 	case f.Row != nil:
 		return cmp.Or(f.Row.Length, 5)
+	case f.Name == "suggestTeams":
+		return f.Page.Size()
 	case !strings.HasPrefix(f.Of.Type, "__"):
 		return f.Keys
 	case f.Name == "types":
