@@ -37,6 +37,7 @@ models:
   _Service: { model: teamgraph/graph/internal/model.Service }
   Team: { model: teamgraph/upstream.Team }
   User: { model: teamgraph/upstream.User }
+  DatadogService: { model: teamgraph/upstream.Service, fields: { owner: { resolver: true } } }
   TeamPayload: { model: teamgraph/graph/internal/model.Payload }
   TeamLinkPayload: { model: teamgraph/graph/internal/model.Payload }
   TeamMemberPayload: { model: teamgraph/graph/internal/model.Payload }

@@ -38,6 +38,7 @@ func newEngine(opts Options) *engine {
 	if err != nil {
 		panic(err) // a fault in the source, which every test shows
 	}
+	rows.AppURL = opts.AppURL
 	return &engine{
 		opts: opts, schema: schema, fields: rows, parser: document.NewParser(schema.Schema(), limits),
 		writers: sync.Pool{New: func() any { return new(writer.Writer) }},

@@ -29,6 +29,8 @@ type Options struct {
 	Limits        Limits
 	Introspection bool
 	Logger        *slog.Logger
+	// AppURL is the address of Datadog's app, with no slash at its end. Empty means that of datadoghq.com.
+	AppURL string
 }
 
 // Request is one operation, and who asks for it.

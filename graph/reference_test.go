@@ -62,6 +62,8 @@ func valueAt(objects []writer.Object, path ast.Path) (any, error) {
 		return column(object.Row)
 	case writer.Leaves[*int32]:
 		return column(object.Row)
+	case writer.Leaves[*float64]:
+		return column(object.Row)
 	case writer.Leaves[*bool]:
 		return column(object.Row)
 	case writer.Leaves[*time.Time]:

@@ -88,6 +88,8 @@ func FuzzDecoder(f *testing.F) {
 		_, _ = plain(ruleDecoder).all(body)
 		_, _ = plain(settingDecoder).all(body)
 		_, _ = plain(connectionDecoder).all(body)
+		_, _ = decodeServices(trimServices(body))
+		_, _ = decodeSLOs(trimSLOs(body), 0)
 		transport.ReasonOf(body)
 		page, err := listedTeams(ListShape(TeamPermissions)).page(body, 0)
 		if err != nil {

@@ -2,7 +2,6 @@ package upstream
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"net/http"
 	"strconv"
@@ -13,7 +12,6 @@ import (
 )
 
 const (
-	teamTag = "team:"
 	// monitorBytes is the room that a page leaves for each monitor. The recorded ones take about 1 KB.
 	monitorBytes = 4 << 10
 	// tooLarge is kept in place of a page that was over the limit, so that it is not asked for again.
@@ -32,12 +30,17 @@ type Monitor struct {
 	StateChangedAt *time.Time `dd:"overall_state_modified"`
 	Priority       *int32     `dd:"priority"`
 	Tags           []string   `dd:"tags"`
+	// DraftStatus is "draft" or "published". Older answers have none.
+	DraftStatus *string `dd:"draft_status"`
 
 	teams []string
 }
 
 func (m *Monitor) id() string       { return m.ID }
 func (m *Monitor) owners() []string { return m.teams }
+
+// TeamHandles returns what the monitor's team tags name, in lower case. Not each need be a team.
+func (m *Monitor) TeamHandles() []string { return m.teams }
 
 // Monitors is GET /api/v1/monitor, for the monitors tagged with one team's handle or, with "", for all.
 // The size of a page follows from Options.MaxBodyBytes. One that is too large all the same takes several calls.
@@ -72,7 +75,7 @@ func (s *Session) monitorPage(
 		r.param("monitor_tags", teamTag+strings.ToLower(handle))
 	}
 	r.IfTooLarge = []byte(tooLarge)
-	r.Trim = func(body []byte) []byte { return jsonapi.AttributesOf[Monitor]().TrimBare(body) }
+	r.Trim = trimMonitors
 	decode := func(body []byte) (*OwnedPage[*Monitor], error) { return decodeMonitors(body, sizes[0]) }
 	page, _, err := get(ctx, s, r, decode)
 	switch {
@@ -98,6 +101,10 @@ func (s *Session) monitorPage(
 	return page, nil
 }
 
+func trimMonitors(body []byte) []byte {
+	return jsonapi.Trim(body, append(jsonapi.AttributesOf[Monitor]().Paths(""), "id")...)
+}
+
 // decodeMonitors returns nil for a page that was too large.
 func decodeMonitors(body []byte, size int) (*OwnedPage[*Monitor], error) {
 	if string(body) == tooLarge {
@@ -111,22 +118,8 @@ func decodeMonitors(body []byte, size int) (*OwnedPage[*Monitor], error) {
 	monitors, err := jsonapi.List(doc, func(r *jsonapi.Resource) (*Monitor, error) {
 		m := &Monitor{ID: r.ID}
 		_, err := c.decode(r, m, &m.Flaws)
-		readable := struct{ Tags []string }{m.Tags}
-		if m.Flaws.Of("Tags") != nil { // an odd tag costs the field, and not the monitor's place in its teams
-			_ = json.Unmarshal(r.Attributes, &readable) // it fills in what fits
-		}
-		m.teams = teamsIn(readable.Tags)
+		m.teams = teamsIn(readableTags(r, "tags", m.Tags, m.Flaws))
 		return m, err
 	})
 	return groupByOwner(monitors, len(monitors) >= size), err
-}
-
-// teamsIn leaves out a tag with a comma, which the filter could not find.
-func teamsIn(tags []string) (handles []string) {
-	for _, tag := range tags {
-		if handle, ok := strings.CutPrefix(strings.ToLower(tag), teamTag); ok && !strings.Contains(handle, ",") {
-			handles = append(handles, handle)
-		}
-	}
-	return handles
 }

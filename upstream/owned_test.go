@@ -59,7 +59,10 @@ func TestNeighbourRecordingsDecode(t *testing.T) {
 					entity.Attributes.ID = entity.ID
 					want[entity.Attributes.Owner] = append(want[entity.Attributes.Owner], entity.Attributes)
 				}
-				same(t, got.byOwner, want)
+				same(t, len(got.byOwner), len(want))
+				for owner, services := range want {
+					same(t, got.Of(owner), services)
+				}
 				same(t, []any{got.More, got.size, s.ServicesLength()}, []any{true, 100, Length{Pages: 2}})
 			default:
 				var want []*Monitor

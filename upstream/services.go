@@ -2,7 +2,9 @@ package upstream
 
 import (
 	"context"
+	"encoding/json"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,45 +23,101 @@ type Service struct {
 	Description *string  `dd:"description,blank"`
 	Namespace   *string  `dd:"namespace"`
 	Tags        []string `dd:"tags"`
+	// AdditionalOwners come from the entity's schema, and are nil if it has none.
+	AdditionalOwners []string
 }
 
 func (s *Service) id() string { return s.ID }
 
-func (s *Service) owners() []string {
-	if s.Kind != "" && !strings.EqualFold(s.Kind, "service") {
-		return nil
-	}
-	return []string{s.Owner}
-}
+func (s *Service) owners() []string { return []string{s.Owner} }
+
+func (s *Service) isOtherKind() bool { return s.Kind != "" && !strings.EqualFold(s.Kind, "service") }
 
 // Services is GET /api/v2/catalog/entity, for the services of one owner or, with "", of all.
 func (s *Session) Services(ctx context.Context, owner string, number int) (*OwnedPage[*Service], error) {
-	if strings.Contains(owner, ",") {
-		owner = "" // the filter might take it for two owners, and miss this one
-	}
-	r := newRequest(http.MethodGet, "/api/v2/catalog/entity", "apm_service_catalog_read").
-		param("page[offset]", strconv.Itoa(number*PageSize)).param("page[limit]", strconv.Itoa(PageSize)).
-		param("filter[kind]", "service").param("filter[owner]", owner)
-	page, _, err := get(ctx, s, r, decodeServices)
-	if err == nil && owner == "" {
-		s.account.services.note(number, page.size, page.More)
-	}
-	return page, err
+	return s.servicePage(ctx, "filter[owner]", owner, number)
+}
+
+// ServicesNamed is Services with a filter by name, which may let other names through.
+func (s *Session) ServicesNamed(ctx context.Context, name string, number int) (*OwnedPage[*Service], error) {
+	return s.servicePage(ctx, "filter[name]", name, number)
 }
 
 // ServicesLength returns what is known of the list of all services.
 func (s *Session) ServicesLength() Length { return s.account.services.get() }
 
+// servicePage always includes the schemas, so that all queries share one form of each page.
+func (s *Session) servicePage(ctx context.Context, filter, value string, number int) (*OwnedPage[*Service], error) {
+	if strings.Contains(value, ",") {
+		value = "" // the filter might take it for two values, and miss this one
+	}
+	r := newRequest(http.MethodGet, "/api/v2/catalog/entity", "apm_service_catalog_read").
+		param("page[offset]", strconv.Itoa(number*PageSize)).param("page[limit]", strconv.Itoa(PageSize)).
+		param("filter[kind]", "service").param(filter, value).param("include", "schema")
+	r.Trim = trimServices
+	page, _, err := get(ctx, s, r, decodeServices)
+	if err == nil && value == "" {
+		s.account.services.note(number, page.size, page.More)
+	}
+	return page, err
+}
+
+func trimServices(body []byte) []byte {
+	return jsonapi.Trim(body, append(
+		jsonapi.AttributesOf[Service]().Paths("data.attributes."),
+		"data.id", "data.relationships.schema.data.id", "links.next",
+		"included.id", "included.type", "included.attributes.schema.metadata.additionalOwners.name",
+	)...)
+}
+
 func decodeServices(body []byte) (*OwnedPage[*Service], error) {
-	doc, err := jsonapi.Parse(body)
+	doc, err := jsonapi.Parse(body, "schema")
+	if err != nil {
+		return nil, err
+	}
+	ownersBySchema, err := jsonapi.Included(doc, "schema", decodeAdditionalOwners)
 	if err != nil {
 		return nil, err
 	}
 	c := newCodec[Service]()
 	services, err := jsonapi.List(doc, func(r *jsonapi.Resource) (*Service, error) {
 		service := &Service{ID: r.ID}
-		_, err := c.decode(r, service, &service.Flaws)
-		return service, err
+		if _, err := c.decode(r, service, &service.Flaws); err != nil {
+			return nil, err
+		}
+		schemas, err := r.AllRelated("schema")
+		if len(schemas) > 0 {
+			service.AdditionalOwners = ownersBySchema[schemas[0]]
+		}
+		if err != nil || len(schemas) > 0 && service.AdditionalOwners == nil {
+			service.Flaws = service.Flaws.with("AdditionalOwners")
+		}
+		return service, nil // an odd schema costs only its field
 	})
-	return groupByOwner(services, doc.HasNext && len(services) > 0), err
+	page := groupByOwner(slices.DeleteFunc(slices.Clone(services), (*Service).isOtherKind), false)
+	if len(services) > 0 { // the other kinds count for where the list ends
+		page.More = doc.HasNext
+		page.size = len(services)
+		page.lastID = services[len(services)-1].ID
+	}
+	return page, err
+}
+
+// decodeAdditionalOwners returns nil only if they do not fit their type.
+func decodeAdditionalOwners(r *jsonapi.Resource) ([]string, error) {
+	var attributes struct {
+		Schema struct {
+			Metadata struct{ AdditionalOwners []struct{ Name string } }
+		}
+	}
+	if fits := json.Unmarshal(r.Attributes, &attributes) == nil; !fits {
+		return nil, nil
+	}
+	names := []string{}
+	for _, owner := range attributes.Schema.Metadata.AdditionalOwners {
+		if owner.Name != "" {
+			names = append(names, owner.Name)
+		}
+	}
+	return names, nil
 }

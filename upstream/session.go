@@ -128,8 +128,8 @@ func getCarrying[T any](
 
 // sizes are those that one credential's whole lists last had, plus one; 0 is unknown.
 type sizes struct {
-	teams, users, hierarchy atomic.Int64
-	services, monitors      lengthHint
+	teams, users, hierarchy  atomic.Int64
+	services, monitors, slos lengthHint
 }
 
 // Totals are the sizes that an organisation's whole lists had when last read,

@@ -7,7 +7,7 @@ import (
 )
 
 // A topic is something that answers are about. Each read names its topics beside its path, and each
-// write those that it outdates. Users, services and monitors have none, as no write here changes them.
+// write those that it outdates. Users, services, monitors and SLOs have none, as no write here changes them.
 //
 // The kinds are stored in Redis, so replicas of different releases must agree on them.
 type topic = session.Topic

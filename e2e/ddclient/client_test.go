@@ -33,6 +33,8 @@ func TestOfficialClient(t *testing.T) {
 	t.Run("on call", c.testOnCall)
 	t.Run("catalog", c.testCatalog)
 	t.Run("monitors", c.testMonitors)
+	t.Run("further owners", c.testFurtherOwners)
+	t.Run("SLOs", c.testSLOs)
 	t.Run("refusals", c.testRefusals)
 	t.Run("team writes", c.testTeamWrites)
 	t.Run("link writes", c.testLinkWrites)

@@ -58,3 +58,30 @@ func (c *client) testMonitors(t *testing.T) {
 	}
 	equal(t, "states", states, map[v1.MonitorOverallStates]int{"Alert": 2, "Warn": 1, "No Data": 1, "OK": 4})
 }
+
+func (c *client) testFurtherOwners(t *testing.T) {
+	options := dd.ListCatalogEntityOptionalParameters{
+		FilterName: new("card-gateway"),
+		Include:    dd.INCLUDETYPE_SCHEMA.Ptr(),
+	}
+	page := call(dd.NewSoftwareCatalogApi(c.api).ListCatalogEntity(authorised(t), options)).ok(t)
+	schema := page.Included[0].EntityResponseIncludedSchema
+	equal(t, "the schema's id", schema.GetId(), page.Data[0].Relationships.Schema.Data.GetId())
+	equal(t, "an owner", schema.Attributes.Schema.EntityV3Service.Metadata.AdditionalOwners[0].Name, "platform")
+}
+
+func (c *client) testSLOs(t *testing.T) {
+	api, ctx := v1.NewServiceLevelObjectivesApi(c.api), authorised(t)
+	first := call(api.SearchSLO(ctx)).ok(t)
+	equal(t, "the default page", len(first.Data.Attributes.Slos), 10)
+	equal(t, "several pages", first.Meta.Pagination.GetTotal() > 200, true)
+
+	states := map[v1.SLOState]int{}
+	options := v1.SearchSLOOptionalParameters{Query: new("team:payments"), PageSize: new(int64(100))}
+	for _, slo := range call(api.SearchSLO(ctx, options)).ok(t).Data.Attributes.Slos {
+		if slices.Contains(slo.Data.Attributes.AllTags, "team:payments") {
+			states[slo.Data.Attributes.Status.GetState()]++
+		}
+	}
+	equal(t, "states", states, map[v1.SLOState]int{"breached": 1, "warning": 1, "ok": 2, "no_data": 1})
+}

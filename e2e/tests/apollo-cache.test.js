@@ -20,7 +20,9 @@ const pairs = [
   connection((selection) => `{ teams(first: 3) { ${selection} } }`),
   connection((selection) => `{ users(first: 3) { ${selection} } }`),
   connection((selection) => team(`members(first: 3) { nodes { id teams(first: 3) { ${selection} } } }`)),
-  ...["members", "monitors", "catalogServices"].map((field) => connection((selection) => team(`${field}(first: 3) { ${selection} }`))),
+  ...["members", "monitors", "catalogServices", "slos"].map((field) =>
+    connection((selection) => team(`${field}(first: 3) { ${selection} }`)),
+  ),
 ];
 
 test("Apollo's cache keeps what an earlier query read of every type that has no id", async (t) => {

@@ -53,5 +53,8 @@ func (c *Config) complete() error {
 	if !c.Demo && c.UpstreamURL == "" {
 		c.UpstreamURL = "https://api." + c.Site
 	}
+	if c.AppURL == "" {
+		c.AppURL = c.defaultAppURL()
+	}
 	return nil
 }

@@ -20,6 +20,8 @@ type Config struct {
 	Demo      bool
 	DemoTeams int
 	Site      string
+	// AppURL is the flag's value, or else follows from the site.
+	AppURL string
 	// UpstreamURL is the flag's value, or else follows from Site. The demo has none.
 	UpstreamURL         string
 	UpstreamTimeout     time.Duration

@@ -18,6 +18,7 @@ func (c *Config) flags() *flag.FlagSet {
 	fs.Var(number(&c.DemoTeams, 250), "demo-teams", "the `number` of teams in the demo")
 	fs.Var(text(&c.Site, "datadoghq.com", parseSite), "site", "the Datadog `site`: datadoghq.eu, EU, us5 or the app's URL; also DD_SITE")
 	fs.Var(text(&c.UpstreamURL, "", parseBaseURL), "upstream-url", "the `URL` of a proxy or test server to call in place of the site")
+	fs.Var(text(&c.AppURL, "", parseBaseURL), "app-url", "the `URL` of your Datadog, if it has a domain of its own")
 
 	fs.Var(credentials(&c.CallerCredentials), "credentials", "the `source` of Datadog credentials: shared, or caller to pass on each caller's own")
 	fs.Var(text(&c.OIDCIssuer, "", parseIssuer), "oidc-issuer", "admit callers with a JWT from the issuer at this `URL`")
@@ -34,7 +35,8 @@ func (c *Config) flags() *flag.FlagSet {
 	fs.Var(toggle(&c.TrustedOnly, false), "trusted-only", "run nothing but the trusted documents")
 
 	fs.Var(duration(&c.CacheTTL, 30*time.Second, 0), "cache-ttl", "the `time` for which an answer is fresh; 0 turns every cache off")
-	fs.Var(duration(&c.StatusTTL, 0, 0), "status-ttl", "the `time` for which an answer is fresh if it is about what changes by the minute: on-call and monitors")
+	fs.Var(duration(&c.StatusTTL, 0, 0), "status-ttl",
+		"the `time` for which an answer is fresh if it is about what changes by the minute: on-call, monitors and SLOs")
 	fs.Lookup("status-ttl").DefValue = "that of --cache-ttl"
 	fs.Var(duration(&c.StaleTTL, 10*time.Minute, 0), "stale-ttl", "the `time` past its expiry for which an answer may stand in for a failed call")
 	fs.Var(size(&c.CacheBytes, 64*mib), "cache-bytes", "the `size` of the cache; whole responses get a quarter of this on top")

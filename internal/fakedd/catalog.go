@@ -8,8 +8,9 @@ import (
 
 type entityResource struct {
 	ref
-	Attributes entityAttributes `json:"attributes"`
-	Meta       entityMeta       `json:"meta"`
+	Attributes    entityAttributes     `json:"attributes"`
+	Meta          entityMeta           `json:"meta"`
+	Relationships *entityRelationships `json:"relationships,omitempty"`
 }
 
 type entityAttributes struct {
@@ -32,8 +33,9 @@ type entityMeta struct {
 
 // entityPage has no total: its count is that of the page.
 type entityPage struct {
-	Data []entityResource `json:"data"`
-	Meta struct {
+	Data     []entityResource `json:"data"`
+	Included []record         `json:"included,omitempty"`
+	Meta     struct {
 		Count        int `json:"count"`
 		IncludeCount int `json:"includeCount"`
 	} `json:"meta"`
@@ -42,13 +44,13 @@ type entityPage struct {
 
 func (e Entity) resource() entityResource {
 	return entityResource{
-		ref{e.ID, "entity"},
-		entityAttributes{"v3", e.Description, e.DisplayName, e.Kind, e.Name, e.Namespace, e.Owner, e.Tags},
-		entityMeta{zuluTime(founding()), zuluTime(founding()), "api", "unknown"},
+		ref:        ref{e.ID, "entity"},
+		Attributes: entityAttributes{"v3", e.Description, e.DisplayName, e.Kind, e.Name, e.Namespace, e.Owner, e.Tags},
+		Meta:       entityMeta{zuluTime(founding()), zuluTime(founding()), "api", "unknown"},
 	}
 }
 
-// listEntities reads filter[owner], which nobody has recorded, as loosely as it could be meant: as a list of substrings.
+// listEntities reads its filters as loosely as they could be meant: as lists of substrings.
 func listEntities(r *request) *answer {
 	p, refusal := r.page(maxPageSize)
 	if refusal != nil {
@@ -58,8 +60,17 @@ func listEntities(r *request) *answer {
 		return r.quirks.IgnoreOwnerFilter || !r.query.Has(filter) ||
 			slices.ContainsFunc(r.list(filter), func(part string) bool { return strings.Contains(strings.ToLower(text), strings.ToLower(part)) })
 	}
-	entities := filtered(r.org.owned.entities, func(e Entity) bool { return matches("filter[owner]", e.Owner) && matches("filter[kind]", e.Kind) })
+	entities := filtered(r.org.owned.entities, func(e Entity) bool {
+		return matches("filter[owner]", e.Owner) && matches("filter[kind]", e.Kind) && matches("filter[name]", e.Name)
+	})
 	out := entityPage{Data: mapped(pageOf(entities, p), Entity.resource), Links: links{Self: r.self()}}
+	if slices.Contains(r.list("include"), "schema") {
+		for i, e := range pageOf(entities, p) {
+			out.Data[i].Relationships = &entityRelationships{toOne{e.schemaRef()}}
+		}
+		out.Included = included(mapped(pageOf(entities, p), Entity.schema))
+		out.Meta.IncludeCount = len(out.Included)
+	}
 	if out.Meta.Count = len(out.Data); p.offset+p.size < len(entities) {
 		out.Links.Next = r.pageURL(p, p.offset+p.size)
 	}

@@ -19,7 +19,8 @@ type OrgOptions struct {
 // The first teams always have the handles engineering, data-engineering, platform and payments, with
 // links, members and an avatar. Engineering is the parent of the other three, and payments has a rule
 // and a connection. The fifth, incident-responders, has over 200 members if there are that many users.
-// Payments also has people on call, services, and monitors of which some alert; engineering has none of these.
+// Payments also has people on call, services, monitors of which some alert, and SLOs in each state;
+// engineering has none of these.
 func NewOrg(options OrgOptions) *Org {
 	if options.Users == 0 {
 		options.Users = options.Teams * 46 / 10

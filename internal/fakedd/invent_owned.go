@@ -49,8 +49,34 @@ func inventOwned(o *Org, seed uint64) owned {
 	v.dice.random.Shuffle(len(v.monitors), func(i, j int) { v.monitors[i], v.monitors[j] = v.monitors[j], v.monitors[i] })
 	for i := range v.monitors {
 		v.monitors[i].ID = firstMonitorID + int64(i)
+		v.monitors[i].DraftStatus = inventDraftStatus(v.monitors[i])
 	}
+	for i, e := range v.entities {
+		v.entities[i].AdditionalOwners = inventAdditionalOwners(e)
+	}
+	v.slos = inventSLOs(v.entities, seed)
 	return v.owned
+}
+
+// inventDraftStatus goes by the name and throws no dice, which would move all that is invented after it.
+func inventDraftStatus(m Monitor) string {
+	if m.Name == "Decline rate is unusual in {{region.name}}" || m.State == "OK" && rank(m.Name)%40 == 0 {
+		return "draft"
+	}
+	return "published"
+}
+
+// inventAdditionalOwners throws no dice either.
+func inventAdditionalOwners(e Entity) []string {
+	switch {
+	case e.Name == "platform-api":
+		return []string{"payments"}
+	case e.Name == "card-gateway":
+		return []string{"platform", "card-processor-support"}
+	case e.Description == "" && e.Owner != "" && e.Owner != "platform" && rank(e.ID)%25 == 0:
+		return []string{"platform"}
+	}
+	return nil
 }
 
 // inventOnCall has the first step page whoever is on call, and each later one more people.

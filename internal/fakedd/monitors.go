@@ -27,6 +27,7 @@ type monitorResource struct {
 	Priority          *int            `json:"priority"`
 	StateModified     *string         `json:"overall_state_modified"`
 	State             string          `json:"overall_state"`
+	DraftStatus       string          `json:"draft_status,omitempty"`
 	Creator           monitorCreator  `json:"creator"`
 	MatchingDowntimes []struct{}      `json:"matching_downtimes"`
 }
@@ -46,6 +47,7 @@ func (o *Org) monitorResource(m Monitor) monitorResource {
 			`"new_host_delay":300,"notify_audit":false,"notify_no_data":true,"require_full_window":false}`),
 		CreatedAt: founding().UnixMilli(), Created: offsetTime(founding()), Modified: offsetTime(founding()),
 		Creator: monitorCreator{o.viewer.Name, o.viewer.Handle, o.viewer.Email, o.viewer.number}, MatchingDowntimes: []struct{}{},
+		DraftStatus: m.DraftStatus,
 	}
 	if m.Priority != 0 {
 		out.Priority = &m.Priority

@@ -11,6 +11,7 @@ type owned struct {
 	onCall   map[string]OnCall // by team id
 	entities []Entity
 	monitors []Monitor
+	slos     []SLO
 }
 
 // OnCall holds the ids of the users whom a team's pages reach now, and at each step of their escalation.
@@ -22,7 +23,7 @@ type OnCall struct {
 // Entity is an entry of the Software Catalog. Its owner is free text. An empty attribute is left out of answers.
 type Entity struct {
 	ID, Kind, Name, DisplayName, Description, Namespace, Owner string
-	Tags                                                       []string
+	Tags, AdditionalOwners                                     []string
 }
 
 // Monitor belongs to teams by its tags. State is in Datadog's spelling, and a Priority of 0 is null.
@@ -32,6 +33,16 @@ type Monitor struct {
 	StateChangedAt             time.Time
 	Priority                   int
 	Tags                       []string
+	// DraftStatus is draft, published or, as in older answers, empty.
+	DraftStatus string
+}
+
+// SLO belongs to teams by its tags. State is in Datadog's spelling, and without one the SLO has no status.
+type SLO struct {
+	ID, Name, Description, Type, Timeframe, State string
+	Target                                        float64
+	SLI, ErrorBudgetRemaining                     *float64
+	Tags                                          []string
 }
 
 // OnCall returns who is on call for a team, or false if it has no On-Call.
@@ -74,16 +85,36 @@ func (o *Org) SetMonitors(monitors []Monitor) {
 	o.change(func() { o.owned.monitors = mapped(monitors, Monitor.clone) })
 }
 
+// SLOs returns all SLOs in the order served, which is not by name.
+func (o *Org) SLOs() []SLO {
+	o.mu.RLock()
+	defer o.mu.RUnlock()
+	return mapped(o.owned.slos, SLO.clone)
+}
+
+// SetSLOs replaces all SLOs.
+func (o *Org) SetSLOs(slos []SLO) {
+	o.change(func() { o.owned.slos = mapped(slos, SLO.clone) })
+}
+
 func (c OnCall) clone() OnCall {
 	return OnCall{slices.Clone(c.Responders), mapped(c.Escalations, slices.Clone[[]string])}
 }
 
 func (e Entity) clone() Entity {
 	e.Tags = slices.Clone(e.Tags)
+	e.AdditionalOwners = slices.Clone(e.AdditionalOwners)
 	return e
 }
 
 func (m Monitor) clone() Monitor {
 	m.Tags = slices.Clone(m.Tags)
 	return m
+}
+
+func (s SLO) clone() SLO {
+	s.Tags = slices.Clone(s.Tags)
+	s.SLI = clonePointer(s.SLI)
+	s.ErrorBudgetRemaining = clonePointer(s.ErrorBudgetRemaining)
+	return s
 }

@@ -25,6 +25,7 @@ func TestNeighboursMatchTheSpec(t *testing.T) {
 	paths := []string{
 		onCall, onCall + "?include=escalations", onCall + "?include=responders,escalations.responders",
 		"/api/v2/catalog/entity", "/api/v2/catalog/entity?page[offset]=100&page[limit]=100&filter[kind]=service", "/api/v2/catalog/entity?filter[owner]=nobody",
+		"/api/v2/catalog/entity?include=schema", "/api/v2/catalog/entity?include=schema&filter[name]=card-gateway",
 		"/api/v1/monitor", "/api/v1/monitor?page=0&page_size=1000&monitor_tags=team:payments", "/api/v1/monitor?page=99",
 	}
 	for _, path := range paths {
@@ -38,7 +39,8 @@ func TestNeighboursMatchTheSpec(t *testing.T) {
 	}
 }
 
-// The fake must give the recorded status and every recorded member, and no other but the documented description.
+// The fake must give the recorded status and every recorded member, and no other
+// but the description and the draft status.
 func TestNeighboursHaveTheRecordedShapes(t *testing.T) {
 	h := start(t, 60)
 	payments := h.team("payments")
@@ -54,7 +56,8 @@ func TestNeighboursHaveTheRecordedShapes(t *testing.T) {
 			}
 		}
 		for member := range got {
-			if want[member] == "" && !strings.HasSuffix(member, ".description") {
+			isDocumented := strings.HasSuffix(member, ".description") || strings.HasSuffix(member, ".draft_status")
+			if want[member] == "" && !isDocumented {
 				t.Errorf("%s: %s was never recorded", path, member)
 			}
 		}

@@ -67,6 +67,7 @@ func routes() []route {
 		on("GET on-call/teams/{team}/on-call", getOnCall, "on_call_read"),
 		on("GET catalog/entity", listEntities, "apm_service_catalog_read"),
 		on("GET v1/monitor", listMonitors, "monitors_read"),
+		on("GET v1/slo/search", searchSLOs, "slos_read"),
 	}
 }
 

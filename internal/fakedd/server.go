@@ -40,7 +40,7 @@ type Quirks struct {
 	RejectNullDescription   bool // a null description in an update is a 400
 	OmitMemberStatus        bool // users come with a membership as in the older recordings, without a status
 	UnstableTies            bool // the order of ties under sort=user_count differs from page to page
-	IgnoreOwnerFilter       bool // the catalog takes no notice of filter[owner] and filter[kind]
+	IgnoreOwnerFilter       bool // the catalog takes no notice of its filters by owner, kind and name
 }
 
 // New returns a server that admits nobody until Grant is called.

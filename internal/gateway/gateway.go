@@ -117,7 +117,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	executor := graph.New(graph.Options{Introspection: cfg.Introspection, Logger: g.log, Limits: graph.Limits{
 		Tokens: cfg.MaxTokens, Depth: cfg.MaxDepth, Aliases: cfg.MaxAliases, Entities: cfg.MaxEntities,
 		Cost: int64(cfg.MaxCost), ResultBytes: cfg.MaxResultBytes,
-	}})
+	}, AppURL: cfg.AppURL})
 	g.handler = edge.New(edge.Options{
 		Executor: executor, Upstream: client, Gate: gate, Memory: memory.NewPool(cfg.MaxMemory), Metrics: metrics, Traces: traces, Logger: g.log,
 		Playground:  playground.Options{Demo: cfg.Demo, Authenticates: cfg.Authenticates(), CallerCredentials: cfg.CallerCredentials},

@@ -60,6 +60,7 @@ func lookupsByList() map[string]func(org *fakedd.Org, n int) string {
 		"teams":     ofNth(`{ name }`),
 		"hierarchy": ofNth(`{ parents { name } }`),
 		"services":  ofNth(`{ catalogServices { nodes { name } } }`),
+		"slos":      ofNth(`{ slos { nodes { name } } }`),
 		"monitors":  ofNth(`{ monitors { nodes { name } } }`),
 		"users":     ofUser(`{ title }`),
 		"rosters":   ofUser(`{ teams { edges { role node { name } } } }`),

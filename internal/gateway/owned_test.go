@@ -59,7 +59,7 @@ func callsTo(w *gt.World, path string) (calls struct{ Filtered, Whole int }) {
 	for _, call := range w.Calls() {
 		switch {
 		case call.Path != path:
-		case call.Query.Has("monitor_tags") || call.Query.Has("filter[owner]"):
+		case call.Query.Has("monitor_tags") || call.Query.Has("filter[owner]") || call.Query.Has("query"):
 			calls.Filtered++
 		default:
 			calls.Whole++
@@ -279,10 +279,14 @@ func TestAMissingPermissionCostsOnlyItsField(t *testing.T) {
 	for permission, c := range map[string]struct {
 		field   string
 		refused int
-	}{"monitors_read": {"monitors", 1}, "apm_service_catalog_read": {"catalogServices", 1}, "on_call_read": {"onCall", 40}} {
+	}{
+		"monitors_read": {"monitors", 1}, "apm_service_catalog_read": {"catalogServices", 1},
+		"on_call_read": {"onCall", 40}, "slos_read": {"slos", 1},
+	} {
 		gt.SimulateCase(t, permission, 40, func(t *testing.T, w *gt.World) {
 			w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{permission}})
-			r := w.Start().Query(ofTeams(40, `{ name monitors { totalCount } catalogServices { totalCount } onCall { responders { id } } }`), nil)
+			r := w.Start().Query(ofTeams(40, `{ name monitors { totalCount } catalogServices { totalCount }
+				slos { totalCount } onCall { responders { id } } }`), nil)
 			gt.Equal(t, "errors", len(r.Fails("FORBIDDEN", permission).Errors), 40)
 			for _, e := range r.Errors {
 				gt.Equal(t, string(e.Path), bytes.HasSuffix(e.Path, []byte(`"`+c.field+`"]`)), true)

@@ -20,10 +20,14 @@ type Loaders struct {
 	external    lazy[string, []*upstream.Connection]
 	memberships lazy[string, []*upstream.Membership]
 	teamLists   lazy[teamListKey, *paging.List[*upstream.Membership]]
-	services    lazy[string, []*upstream.Service]
-	monitors    lazy[string, []*upstream.Monitor]
 	members     Endpoint[memberKey, *MembershipWindow]
 	rosters     Endpoint[rosterKey, []*upstream.Membership]
+
+	services       ownedLoaders[service]
+	servicesByName lazy[string, []service]
+	monitors       ownedLoaders[monitor]
+	slos           ownedLoaders[slo]
+
 	// single holds a loader for each Endpoint that has been used.
 	single sync.Map
 }

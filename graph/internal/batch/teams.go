@@ -21,6 +21,9 @@ type teamKey struct {
 	linksWithheld bool
 	// member is the email of one of its members. A search for that finds all of the member's teams in one call.
 	member string
+	// isOwner means that the handle is what a service or a monitor names. Many of those are no
+	// team and stay so, which a whole list of any age shows well enough to spare a call for each.
+	isOwner bool
 }
 
 // fewTeams are looked up without a look at the size of the list.
@@ -106,7 +109,10 @@ func (l *Loaders) amend(
 		if isWhole(t) {
 			return teamKey{}, false
 		}
-		return teamKey{t.ID, t.Handle, need &^ t.Has, later &^ t.Has, true, t.LinksWithheld, members[t.ID]}, true
+		return teamKey{
+			id: t.ID, handle: t.Handle, need: need &^ t.Has, later: later &^ t.Has,
+			known: true, linksWithheld: t.LinksWithheld, member: members[t.ID],
+		}, true
 	})
 	for i, t := range teams {
 		if isWhole(t) {
@@ -247,7 +253,8 @@ func conclude(open []*teamEntry, pages []*teamPage, lookups int) {
 		for _, t := range byHandle[bareHandle(e.key.handle)] {
 			best = betterMatch(e.key.handle, best, t)
 		}
-		if !e.key.known && (best != nil || provesAbsence(atOnce, lookups, max(len(pages), fewTeams))) {
+		isAbsent := provesAbsence(atOnce, lookups, max(len(pages), fewTeams)) || e.key.isOwner && len(all) > 0
+		if !e.key.known && (best != nil || isAbsent) {
 			e.settle(best, nil)
 		}
 	}

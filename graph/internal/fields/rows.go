@@ -42,6 +42,8 @@ func attribute[T any, V writer.Leaf](name string, get func(T) V) row[T] {
 		gives = "String"
 	case func(T) *int32:
 		gives = "Int"
+	case func(T) *float64:
+		gives = "Float"
 	case func(T) *bool:
 		gives = "Boolean"
 	case func(T) *time.Time:
@@ -50,6 +52,14 @@ func attribute[T any, V writer.Leaf](name string, get func(T) V) row[T] {
 	return row[T]{declaration{name: name, gives: gives, reads: name}, func(_ context.Context, f *plan.Field, p *place[T]) writer.Column {
 		return writer.Leaves[V](func(i int) (V, error) { return get(p.whole[i]), p.lacks(i, f) })
 	}}
+}
+
+// unlessEmpty is for an attribute whose record spells null as "".
+func unlessEmpty(text string) *string {
+	if text == "" {
+		return nil
+	}
+	return &text
 }
 
 // indexed is a list of objects that are made of what the object holds. A negative length is null.

@@ -21,6 +21,8 @@ import (
 type Schema struct {
 	Rows  plan.Rows
 	types map[string]anyType
+	// AppURL is where the url fields lead. It is set before the first Load.
+	AppURL string
 
 	// These are the types that several others lead to.
 	team       *objectType[team]

@@ -54,6 +54,7 @@ func teamRows(s *Schema) []row[team] {
 		onePerTeam("onCall", (*upstream.Session).OnCall, declareOnCall(s)),
 		loadOne("catalogServices", declareServices(s), loadServices),
 		loadOne("monitors", declareMonitors(s), loadMonitors),
+		loadOne("slos", declareSLOs(s), loadSLOs),
 	}
 }
 

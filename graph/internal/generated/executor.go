@@ -31,6 +31,9 @@ func NewExecutableSchema(cfg Config) graphql.ExecutableSchema {
 type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
+	DatadogMonitorConnection() DatadogMonitorConnectionResolver
+	DatadogService() DatadogServiceResolver
+	DatadogServiceConnection() DatadogServiceConnectionResolver
 	GatewayCaller() GatewayCallerResolver
 	Mutation() MutationResolver
 	Query() QueryResolver
@@ -52,6 +55,24 @@ type ComplexityRoot struct {
 
 // region    ************************** generated!.gotpl **************************
 
+type DatadogMonitorConnectionResolver interface {
+	Edges(ctx context.Context, obj *paging.Window[*upstream.Monitor]) ([]*DatadogMonitorEdge, error)
+	Nodes(ctx context.Context, obj *paging.Window[*upstream.Monitor]) ([]*DatadogMonitor, error)
+	PageInfo(ctx context.Context, obj *paging.Window[*upstream.Monitor]) (*PageInfo, error)
+	TotalCount(ctx context.Context, obj *paging.Window[*upstream.Monitor]) (*int32, error)
+}
+type DatadogServiceResolver interface {
+	Owner(ctx context.Context, obj *upstream.Service) (*string, error)
+
+	Team(ctx context.Context, obj *upstream.Service) (*upstream.Team, error)
+	URL(ctx context.Context, obj *upstream.Service) (*string, error)
+}
+type DatadogServiceConnectionResolver interface {
+	Edges(ctx context.Context, obj *paging.Window[*upstream.Service]) ([]*DatadogServiceEdge, error)
+	Nodes(ctx context.Context, obj *paging.Window[*upstream.Service]) ([]*upstream.Service, error)
+	PageInfo(ctx context.Context, obj *paging.Window[*upstream.Service]) (*PageInfo, error)
+	TotalCount(ctx context.Context, obj *paging.Window[*upstream.Service]) (*int32, error)
+}
 type GatewayCallerResolver interface {
 	User(ctx context.Context, obj *model.GatewayCaller) (*upstream.User, error)
 }
@@ -85,6 +106,9 @@ type QueryResolver interface {
 	Viewer(ctx context.Context) (*upstream.User, error)
 	Caller(ctx context.Context) (*model.GatewayCaller, error)
 	Node(ctx context.Context, id string) (model.Node, error)
+	DatadogService(ctx context.Context, name string, namespace *string) (*upstream.Service, error)
+	DatadogServices(ctx context.Context, first *int32, after *string, last *int32, before *string, unowned *bool) (*paging.Window[*upstream.Service], error)
+	DatadogMonitors(ctx context.Context, first *int32, after *string, last *int32, before *string, state []DatadogMonitorState, orderBy *DatadogMonitorOrder) (*paging.Window[*upstream.Monitor], error)
 }
 type TeamResolver interface {
 	Links(ctx context.Context, obj *upstream.Team) ([]*TeamLink, error)
@@ -99,8 +123,9 @@ type TeamResolver interface {
 	NotificationRules(ctx context.Context, obj *upstream.Team) ([]*TeamNotificationRule, error)
 	ExternalTeams(ctx context.Context, obj *upstream.Team) ([]*ExternalTeam, error)
 	OnCall(ctx context.Context, obj *upstream.Team) (*TeamOnCall, error)
-	CatalogServices(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string) (*DatadogServiceConnection, error)
-	Monitors(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, state []DatadogMonitorState) (*DatadogMonitorConnection, error)
+	CatalogServices(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, coOwned *bool) (*paging.Window[*upstream.Service], error)
+	Monitors(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, state []DatadogMonitorState, orderBy *DatadogMonitorOrder) (*paging.Window[*upstream.Monitor], error)
+	Slos(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, state []DatadogSloState) (*DatadogSloConnection, error)
 }
 type TeamConnectionResolver interface {
 	Edges(ctx context.Context, obj *paging.Window[*upstream.Team]) ([]*TeamEdge, error)
@@ -375,6 +400,20 @@ type DatadogMonitor {
   priority: Int
   "The monitor's own tags, not those of what it watches."
   tags: [String!]
+  "The teams that its ` + "`" + `team:<handle>` + "`" + ` tags name, by name. A tag that names no team is left out."
+  teams: [Team!]
+  "Whether it is a draft, which notifies nobody. Null if Datadog does not say."
+  isDraft: Boolean
+  "Its page in Datadog."
+  url: String
+}
+
+"The orders of a list of monitors."
+enum DatadogMonitorOrder {
+  "By name."
+  NAME_ASC
+  "` + "`" + `ALERT` + "`" + `, ` + "`" + `WARN` + "`" + `, ` + "`" + `NO_DATA` + "`" + ` and then the rest. Within each, by priority, with none last, and then by name."
+  SEVERITY
 }
 
 "The states of a monitor."
@@ -395,7 +434,7 @@ enum DatadogMonitorState {
   UNKNOWN
 }
 
-"A page of a team's monitors."
+"A page of monitors."
 type DatadogMonitorConnection {
   "The monitors on this page, with their cursors."
   edges: [DatadogMonitorEdge!]!
@@ -409,7 +448,7 @@ type DatadogMonitorConnection {
 
 "One place in a list of monitors."
 type DatadogMonitorEdge {
-  "Marks this place, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + ` on the same team's list with the same ` + "`" + `state` + "`" + `."
+  "Marks this place, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + ` on the same list with the same ` + "`" + `state` + "`" + ` and ` + "`" + `orderBy` + "`" + `."
   cursor: String!
   "The monitor."
   node: DatadogMonitor!
@@ -788,6 +827,41 @@ type Query {
     "The id of a team or a user."
     id: ID!
   ): Node
+  "One service of the Software Catalog. An unknown one is null, with no error. Needs ` + "`" + `apm_service_catalog_read` + "`" + `."
+  datadogService(
+    "The service's whole name, in any case."
+    name: String!
+    "Its namespace, in any case. Without one, ` + "`" + `default` + "`" + ` wins, and then the first in the alphabet."
+    namespace: String
+  ): DatadogService
+  "The services of the Software Catalog, by name. Reads the whole catalog, and needs ` + "`" + `apm_service_catalog_read` + "`" + `."
+  datadogServices(
+    "How many services to take from the start: 1,000 at most, and 25 if ` + "`" + `last` + "`" + ` is not given either."
+    first: Int
+    "Start after the edge with this cursor."
+    after: String
+    "How many services to take from the end: 1,000 at most."
+    last: Int
+    "End before the edge with this cursor."
+    before: String
+    "Only the services whose ` + "`" + `owner` + "`" + ` is missing or is no team."
+    unowned: Boolean = false
+  ): DatadogServiceConnection
+  "The organisation's monitors. Reads all of them, and needs ` + "`" + `monitors_read` + "`" + `."
+  datadogMonitors(
+    "How many monitors to take from the start: 1,000 at most, and 25 if ` + "`" + `last` + "`" + ` is not given either."
+    first: Int
+    "Start after the edge with this cursor."
+    after: String
+    "How many monitors to take from the end: 1,000 at most."
+    last: Int
+    "End before the edge with this cursor."
+    before: String
+    "Only monitors in one of these states. An empty list leaves none out."
+    state: [DatadogMonitorState!]
+    "The order of the list."
+    orderBy: DatadogMonitorOrder = NAME_ASC
+  ): DatadogMonitorConnection
 }
 `, BuiltIn: false},
 	{Name: "../../schema/service.graphqls", Input: `"A service in Datadog's Software Catalog."
@@ -804,9 +878,17 @@ type DatadogService {
   namespace: String
   "The tags in its definition."
   tags: [String!]
+  "Its owner, as written in the catalog. That is free text, and may be no team."
+  owner: String
+  "The further owners that its definition names, as written there."
+  additionalOwners: [String!]
+  "The team whose whole handle is ` + "`" + `owner` + "`" + `, in any case, or null if there is none."
+  team: Team
+  "Its page in Datadog."
+  url: String
 }
 
-"A page of a team's services."
+"A page of services."
 type DatadogServiceConnection {
   "The services on this page, with their cursors."
   edges: [DatadogServiceEdge!]!
@@ -820,10 +902,70 @@ type DatadogServiceConnection {
 
 "One place in a list of services."
 type DatadogServiceEdge {
-  "Marks this place, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + ` on the same team's list."
+  "Marks this place, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + ` on the same list with the same filter."
   cursor: String!
   "The service."
   node: DatadogService!
+}
+`, BuiltIn: false},
+	{Name: "../../schema/slo.graphqls", Input: `"A service level objective, over its primary timeframe."
+type DatadogSlo {
+  "Datadog's own id."
+  id: ID!
+  "Its title."
+  name: String!
+  "What it promises, in its author's words."
+  description: String
+  "Datadog's name for how it is measured, such as ` + "`" + `metric` + "`" + `, ` + "`" + `monitor` + "`" + ` or ` + "`" + `time_slice` + "`" + `."
+  type: String
+  "The rolling window that the numbers are about, such as ` + "`" + `7d` + "`" + ` or ` + "`" + `30d` + "`" + `."
+  timeframe: String
+  "The percentage that ` + "`" + `sli` + "`" + ` should reach."
+  target: Float
+  "The percentage that was measured, or null if Datadog has none."
+  sli: Float
+  "The percentage of the error budget that is left. It is below 0 once the budget is overspent."
+  errorBudgetRemaining: Float
+  "How ` + "`" + `sli` + "`" + ` stands against the target, or null if Datadog has not worked that out."
+  state: DatadogSloState
+  "All of its tags."
+  tags: [String!]
+  "Its page in Datadog."
+  url: String
+}
+
+"The states of a service level objective."
+enum DatadogSloState {
+  "It meets its target, and its warning threshold if it has one."
+  OK
+  "It meets its target, but not its warning threshold."
+  WARNING
+  "It misses its target."
+  BREACHED
+  "There is nothing to measure it by."
+  NO_DATA
+  "Datadog gives a state that is not in this list."
+  UNKNOWN
+}
+
+"A page of a team's service level objectives."
+type DatadogSloConnection {
+  "The SLOs on this page, with their cursors."
+  edges: [DatadogSloEdge!]!
+  "The SLOs on this page."
+  nodes: [DatadogSlo!]!
+  "Where this page lies in the list."
+  pageInfo: PageInfo!
+  "How many SLOs the whole list holds."
+  totalCount: Int
+}
+
+"One place in a list of service level objectives."
+type DatadogSloEdge {
+  "Marks this place, for ` + "`" + `after` + "`" + ` and ` + "`" + `before` + "`" + ` on the same team's list with the same ` + "`" + `state` + "`" + `."
+  cursor: String!
+  "The SLO."
+  node: DatadogSlo!
 }
 `, BuiltIn: false},
 	{Name: "../../schema/team.graphqls", Input: `"A Datadog team."
@@ -923,8 +1065,10 @@ type Team implements Node @key(fields: "id") @key(fields: "handle") {
     last: Int
     "End before the edge with this cursor."
     before: String
+    "Also the services that name the team in ` + "`" + `additionalOwners` + "`" + `. This reads the whole catalog."
+    coOwned: Boolean = false
   ): DatadogServiceConnection
-  "The monitors that have the tag ` + "`" + `team:<handle>` + "`" + `, by name. Needs ` + "`" + `monitors_read` + "`" + `."
+  "The monitors that have the tag ` + "`" + `team:<handle>` + "`" + `. Needs ` + "`" + `monitors_read` + "`" + `."
   monitors(
     "How many monitors to take from the start: 1,000 at most, and 25 if ` + "`" + `last` + "`" + ` is not given either."
     first: Int
@@ -936,7 +1080,22 @@ type Team implements Node @key(fields: "id") @key(fields: "handle") {
     before: String
     "Only monitors in one of these states. An empty list leaves none out."
     state: [DatadogMonitorState!]
+    "The order of the list."
+    orderBy: DatadogMonitorOrder = NAME_ASC
   ): DatadogMonitorConnection
+  "The service level objectives that have the tag ` + "`" + `team:<handle>` + "`" + `, by name. Needs ` + "`" + `slos_read` + "`" + `."
+  slos(
+    "How many SLOs to take from the start: 1,000 at most, and 25 if ` + "`" + `last` + "`" + ` is not given either."
+    first: Int
+    "Start after the edge with this cursor."
+    after: String
+    "How many SLOs to take from the end: 1,000 at most."
+    last: Int
+    "End before the edge with this cursor."
+    before: String
+    "Only SLOs in one of these states. An empty list leaves none out."
+    state: [DatadogSloState!]
+  ): DatadogSloConnection
 }
 
 "A link on a team's page."
@@ -1188,6 +1347,12 @@ func (ec *executionContext) childFields_DatadogMonitor(ctx context.Context, fiel
 		return ec.fieldContext_DatadogMonitor_priority(ctx, field)
 	case "tags":
 		return ec.fieldContext_DatadogMonitor_tags(ctx, field)
+	case "teams":
+		return ec.fieldContext_DatadogMonitor_teams(ctx, field)
+	case "isDraft":
+		return ec.fieldContext_DatadogMonitor_isDraft(ctx, field)
+	case "url":
+		return ec.fieldContext_DatadogMonitor_url(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DatadogMonitor", field.Name)
 }
@@ -1230,6 +1395,14 @@ func (ec *executionContext) childFields_DatadogService(ctx context.Context, fiel
 		return ec.fieldContext_DatadogService_namespace(ctx, field)
 	case "tags":
 		return ec.fieldContext_DatadogService_tags(ctx, field)
+	case "owner":
+		return ec.fieldContext_DatadogService_owner(ctx, field)
+	case "additionalOwners":
+		return ec.fieldContext_DatadogService_additionalOwners(ctx, field)
+	case "team":
+		return ec.fieldContext_DatadogService_team(ctx, field)
+	case "url":
+		return ec.fieldContext_DatadogService_url(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DatadogService", field.Name)
 }
@@ -1256,6 +1429,58 @@ func (ec *executionContext) childFields_DatadogServiceEdge(ctx context.Context, 
 		return ec.fieldContext_DatadogServiceEdge_node(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DatadogServiceEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_DatadogSlo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_DatadogSlo_id(ctx, field)
+	case "name":
+		return ec.fieldContext_DatadogSlo_name(ctx, field)
+	case "description":
+		return ec.fieldContext_DatadogSlo_description(ctx, field)
+	case "type":
+		return ec.fieldContext_DatadogSlo_type(ctx, field)
+	case "timeframe":
+		return ec.fieldContext_DatadogSlo_timeframe(ctx, field)
+	case "target":
+		return ec.fieldContext_DatadogSlo_target(ctx, field)
+	case "sli":
+		return ec.fieldContext_DatadogSlo_sli(ctx, field)
+	case "errorBudgetRemaining":
+		return ec.fieldContext_DatadogSlo_errorBudgetRemaining(ctx, field)
+	case "state":
+		return ec.fieldContext_DatadogSlo_state(ctx, field)
+	case "tags":
+		return ec.fieldContext_DatadogSlo_tags(ctx, field)
+	case "url":
+		return ec.fieldContext_DatadogSlo_url(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DatadogSlo", field.Name)
+}
+
+func (ec *executionContext) childFields_DatadogSloConnection(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "edges":
+		return ec.fieldContext_DatadogSloConnection_edges(ctx, field)
+	case "nodes":
+		return ec.fieldContext_DatadogSloConnection_nodes(ctx, field)
+	case "pageInfo":
+		return ec.fieldContext_DatadogSloConnection_pageInfo(ctx, field)
+	case "totalCount":
+		return ec.fieldContext_DatadogSloConnection_totalCount(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DatadogSloConnection", field.Name)
+}
+
+func (ec *executionContext) childFields_DatadogSloEdge(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "cursor":
+		return ec.fieldContext_DatadogSloEdge_cursor(ctx, field)
+	case "node":
+		return ec.fieldContext_DatadogSloEdge_node(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DatadogSloEdge", field.Name)
 }
 
 func (ec *executionContext) childFields_DeletePayload(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1378,6 +1603,8 @@ func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.
 		return ec.fieldContext_Team_catalogServices(ctx, field)
 	case "monitors":
 		return ec.fieldContext_Team_monitors(ctx, field)
+	case "slos":
+		return ec.fieldContext_Team_slos(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type Team", field.Name)
 }
@@ -2122,6 +2349,128 @@ func (ec *executionContext) field_Query__entities_args(ctx context.Context, rawA
 	return args, nil
 }
 
+func (ec *executionContext) field_Query_datadogMonitors_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "state",
+		func(ctx context.Context, v any) ([]DatadogMonitorState, error) {
+			return ec.unmarshalODatadogMonitorState2ᚕteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorStateᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["state"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*DatadogMonitorOrder, error) {
+			return ec.unmarshalODatadogMonitorOrder2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_datadogService_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "name",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNString2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["name"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "namespace",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["namespace"] = arg1
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_datadogServices_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "unowned",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["unowned"] = arg4
+	return args, nil
+}
+
 func (ec *executionContext) field_Query_node_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
 	var err error
 	args := map[string]any{}
@@ -2471,6 +2820,14 @@ func (ec *executionContext) field_Team_catalogServices_args(ctx context.Context,
 		return nil, err
 	}
 	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "coOwned",
+		func(ctx context.Context, v any) (*bool, error) {
+			return ec.unmarshalOBoolean2ᚖbool(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["coOwned"] = arg4
 	return args, nil
 }
 
@@ -2612,6 +2969,60 @@ func (ec *executionContext) field_Team_monitors_args(ctx context.Context, rawArg
 	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "state",
 		func(ctx context.Context, v any) ([]DatadogMonitorState, error) {
 			return ec.unmarshalODatadogMonitorState2ᚕteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorStateᚄ(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["state"] = arg4
+	arg5, err := graphql.ProcessArgField(ctx, rawArgs, "orderBy",
+		func(ctx context.Context, v any) (*DatadogMonitorOrder, error) {
+			return ec.unmarshalODatadogMonitorOrder2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorOrder(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["orderBy"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Team_slos_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "first",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["first"] = arg0
+	arg1, err := graphql.ProcessArgField(ctx, rawArgs, "after",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["after"] = arg1
+	arg2, err := graphql.ProcessArgField(ctx, rawArgs, "last",
+		func(ctx context.Context, v any) (*int32, error) {
+			return ec.unmarshalOInt2ᚖint32(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["last"] = arg2
+	arg3, err := graphql.ProcessArgField(ctx, rawArgs, "before",
+		func(ctx context.Context, v any) (*string, error) {
+			return ec.unmarshalOString2ᚖstring(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["before"] = arg3
+	arg4, err := graphql.ProcessArgField(ctx, rawArgs, "state",
+		func(ctx context.Context, v any) ([]DatadogSloState, error) {
+			return ec.unmarshalODatadogSloState2ᚕteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloStateᚄ(ctx, v)
 		})
 	if err != nil {
 		return nil, err
@@ -2893,7 +3304,85 @@ func (ec *executionContext) fieldContext_DatadogMonitor_tags(_ context.Context, 
 	return graphql.NewScalarFieldContext("DatadogMonitor", field, false, false, "String")
 }
 
-func (ec *executionContext) _DatadogMonitorConnection_edges(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitorConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogMonitor_teams(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitor) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogMonitor_teams(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Teams, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*upstream.Team) graphql.Marshaler {
+			return ec.marshalOTeam2ᚕᚖteamgraphᚋupstreamᚐTeamᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogMonitor_teams(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogMonitor",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Team(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogMonitor_isDraft(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitor) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogMonitor_isDraft(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.IsDraft, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *bool) graphql.Marshaler {
+			return ec.marshalOBoolean2ᚖbool(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogMonitor_isDraft(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogMonitor", field, false, false, "Boolean")
+}
+
+func (ec *executionContext) _DatadogMonitor_url(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitor) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogMonitor_url(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.URL, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogMonitor_url(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogMonitor", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogMonitorConnection_edges(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Monitor]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2902,7 +3391,7 @@ func (ec *executionContext) _DatadogMonitorConnection_edges(ctx context.Context,
 			return ec.fieldContext_DatadogMonitorConnection_edges(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Edges, nil
+			return ec.Resolvers.DatadogMonitorConnection().Edges(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogMonitorEdge) graphql.Marshaler {
@@ -2916,8 +3405,8 @@ func (ec *executionContext) fieldContext_DatadogMonitorConnection_edges(_ contex
 	fc = &graphql.FieldContext{
 		Object:     "DatadogMonitorConnection",
 		Field:      field,
-		IsMethod:   false,
-		IsResolver: false,
+		IsMethod:   true,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_DatadogMonitorEdge(ctx, field)
 		},
@@ -2925,7 +3414,7 @@ func (ec *executionContext) fieldContext_DatadogMonitorConnection_edges(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogMonitorConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitorConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogMonitorConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Monitor]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2934,7 +3423,7 @@ func (ec *executionContext) _DatadogMonitorConnection_nodes(ctx context.Context,
 			return ec.fieldContext_DatadogMonitorConnection_nodes(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Nodes, nil
+			return ec.Resolvers.DatadogMonitorConnection().Nodes(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogMonitor) graphql.Marshaler {
@@ -2948,8 +3437,8 @@ func (ec *executionContext) fieldContext_DatadogMonitorConnection_nodes(_ contex
 	fc = &graphql.FieldContext{
 		Object:     "DatadogMonitorConnection",
 		Field:      field,
-		IsMethod:   false,
-		IsResolver: false,
+		IsMethod:   true,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_DatadogMonitor(ctx, field)
 		},
@@ -2957,7 +3446,7 @@ func (ec *executionContext) fieldContext_DatadogMonitorConnection_nodes(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogMonitorConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitorConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogMonitorConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Monitor]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2966,7 +3455,7 @@ func (ec *executionContext) _DatadogMonitorConnection_pageInfo(ctx context.Conte
 			return ec.fieldContext_DatadogMonitorConnection_pageInfo(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.PageInfo, nil
+			return ec.Resolvers.DatadogMonitorConnection().PageInfo(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *PageInfo) graphql.Marshaler {
@@ -2980,8 +3469,8 @@ func (ec *executionContext) fieldContext_DatadogMonitorConnection_pageInfo(_ con
 	fc = &graphql.FieldContext{
 		Object:     "DatadogMonitorConnection",
 		Field:      field,
-		IsMethod:   false,
-		IsResolver: false,
+		IsMethod:   true,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_PageInfo(ctx, field)
 		},
@@ -2989,7 +3478,7 @@ func (ec *executionContext) fieldContext_DatadogMonitorConnection_pageInfo(_ con
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogMonitorConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitorConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogMonitorConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Monitor]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -2998,7 +3487,7 @@ func (ec *executionContext) _DatadogMonitorConnection_totalCount(ctx context.Con
 			return ec.fieldContext_DatadogMonitorConnection_totalCount(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.TotalCount, nil
+			return ec.Resolvers.DatadogMonitorConnection().TotalCount(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *int32) graphql.Marshaler {
@@ -3009,7 +3498,7 @@ func (ec *executionContext) _DatadogMonitorConnection_totalCount(ctx context.Con
 	)
 }
 func (ec *executionContext) fieldContext_DatadogMonitorConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("DatadogMonitorConnection", field, false, false, "Int")
+	return graphql.NewScalarFieldContext("DatadogMonitorConnection", field, true, true, "Int")
 }
 
 func (ec *executionContext) _DatadogMonitorEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *DatadogMonitorEdge) (ret graphql.Marshaler) {
@@ -3067,7 +3556,7 @@ func (ec *executionContext) fieldContext_DatadogMonitorEdge_node(_ context.Conte
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogService_id(ctx context.Context, field graphql.CollectedField, obj *DatadogService) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_id(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3090,7 +3579,7 @@ func (ec *executionContext) fieldContext_DatadogService_id(_ context.Context, fi
 	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "ID")
 }
 
-func (ec *executionContext) _DatadogService_name(ctx context.Context, field graphql.CollectedField, obj *DatadogService) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_name(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3113,7 +3602,7 @@ func (ec *executionContext) fieldContext_DatadogService_name(_ context.Context, 
 	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "String")
 }
 
-func (ec *executionContext) _DatadogService_displayName(ctx context.Context, field graphql.CollectedField, obj *DatadogService) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_displayName(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3136,7 +3625,7 @@ func (ec *executionContext) fieldContext_DatadogService_displayName(_ context.Co
 	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "String")
 }
 
-func (ec *executionContext) _DatadogService_description(ctx context.Context, field graphql.CollectedField, obj *DatadogService) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_description(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3159,7 +3648,7 @@ func (ec *executionContext) fieldContext_DatadogService_description(_ context.Co
 	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "String")
 }
 
-func (ec *executionContext) _DatadogService_namespace(ctx context.Context, field graphql.CollectedField, obj *DatadogService) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_namespace(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3182,7 +3671,7 @@ func (ec *executionContext) fieldContext_DatadogService_namespace(_ context.Cont
 	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "String")
 }
 
-func (ec *executionContext) _DatadogService_tags(ctx context.Context, field graphql.CollectedField, obj *DatadogService) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_tags(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3205,7 +3694,108 @@ func (ec *executionContext) fieldContext_DatadogService_tags(_ context.Context, 
 	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "String")
 }
 
-func (ec *executionContext) _DatadogServiceConnection_edges(ctx context.Context, field graphql.CollectedField, obj *DatadogServiceConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogService_owner(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogService_owner(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DatadogService().Owner(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogService_owner(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogService", field, true, true, "String")
+}
+
+func (ec *executionContext) _DatadogService_additionalOwners(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogService_additionalOwners(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.AdditionalOwners, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalOString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogService_additionalOwners(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogService", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogService_team(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogService_team(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DatadogService().Team(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *upstream.Team) graphql.Marshaler {
+			return ec.marshalOTeam2ᚖteamgraphᚋupstreamᚐTeam(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogService_team(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogService",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Team(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogService_url(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogService_url(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DatadogService().URL(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogService_url(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogService", field, true, true, "String")
+}
+
+func (ec *executionContext) _DatadogServiceConnection_edges(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Service]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3214,7 +3804,7 @@ func (ec *executionContext) _DatadogServiceConnection_edges(ctx context.Context,
 			return ec.fieldContext_DatadogServiceConnection_edges(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Edges, nil
+			return ec.Resolvers.DatadogServiceConnection().Edges(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogServiceEdge) graphql.Marshaler {
@@ -3228,8 +3818,8 @@ func (ec *executionContext) fieldContext_DatadogServiceConnection_edges(_ contex
 	fc = &graphql.FieldContext{
 		Object:     "DatadogServiceConnection",
 		Field:      field,
-		IsMethod:   false,
-		IsResolver: false,
+		IsMethod:   true,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_DatadogServiceEdge(ctx, field)
 		},
@@ -3237,7 +3827,7 @@ func (ec *executionContext) fieldContext_DatadogServiceConnection_edges(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogServiceConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *DatadogServiceConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogServiceConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Service]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3246,11 +3836,11 @@ func (ec *executionContext) _DatadogServiceConnection_nodes(ctx context.Context,
 			return ec.fieldContext_DatadogServiceConnection_nodes(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.Nodes, nil
+			return ec.Resolvers.DatadogServiceConnection().Nodes(ctx, obj)
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogService) graphql.Marshaler {
-			return ec.marshalNDatadogService2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogServiceᚄ(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v []*upstream.Service) graphql.Marshaler {
+			return ec.marshalNDatadogService2ᚕᚖteamgraphᚋupstreamᚐServiceᚄ(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3260,8 +3850,8 @@ func (ec *executionContext) fieldContext_DatadogServiceConnection_nodes(_ contex
 	fc = &graphql.FieldContext{
 		Object:     "DatadogServiceConnection",
 		Field:      field,
-		IsMethod:   false,
-		IsResolver: false,
+		IsMethod:   true,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_DatadogService(ctx, field)
 		},
@@ -3269,7 +3859,7 @@ func (ec *executionContext) fieldContext_DatadogServiceConnection_nodes(_ contex
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogServiceConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *DatadogServiceConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogServiceConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Service]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3278,7 +3868,7 @@ func (ec *executionContext) _DatadogServiceConnection_pageInfo(ctx context.Conte
 			return ec.fieldContext_DatadogServiceConnection_pageInfo(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.PageInfo, nil
+			return ec.Resolvers.DatadogServiceConnection().PageInfo(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *PageInfo) graphql.Marshaler {
@@ -3292,8 +3882,8 @@ func (ec *executionContext) fieldContext_DatadogServiceConnection_pageInfo(_ con
 	fc = &graphql.FieldContext{
 		Object:     "DatadogServiceConnection",
 		Field:      field,
-		IsMethod:   false,
-		IsResolver: false,
+		IsMethod:   true,
+		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_PageInfo(ctx, field)
 		},
@@ -3301,7 +3891,7 @@ func (ec *executionContext) fieldContext_DatadogServiceConnection_pageInfo(_ con
 	return fc, nil
 }
 
-func (ec *executionContext) _DatadogServiceConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *DatadogServiceConnection) (ret graphql.Marshaler) {
+func (ec *executionContext) _DatadogServiceConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *paging.Window[*upstream.Service]) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
 		ec.OperationContext,
@@ -3310,7 +3900,7 @@ func (ec *executionContext) _DatadogServiceConnection_totalCount(ctx context.Con
 			return ec.fieldContext_DatadogServiceConnection_totalCount(ctx, field)
 		},
 		func(ctx context.Context) (any, error) {
-			return obj.TotalCount, nil
+			return ec.Resolvers.DatadogServiceConnection().TotalCount(ctx, obj)
 		},
 		nil,
 		func(ctx context.Context, selections ast.SelectionSet, v *int32) graphql.Marshaler {
@@ -3321,7 +3911,7 @@ func (ec *executionContext) _DatadogServiceConnection_totalCount(ctx context.Con
 	)
 }
 func (ec *executionContext) fieldContext_DatadogServiceConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
-	return graphql.NewScalarFieldContext("DatadogServiceConnection", field, false, false, "Int")
+	return graphql.NewScalarFieldContext("DatadogServiceConnection", field, true, true, "Int")
 }
 
 func (ec *executionContext) _DatadogServiceEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *DatadogServiceEdge) (ret graphql.Marshaler) {
@@ -3359,8 +3949,8 @@ func (ec *executionContext) _DatadogServiceEdge_node(ctx context.Context, field 
 			return obj.Node, nil
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *DatadogService) graphql.Marshaler {
-			return ec.marshalNDatadogService2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogService(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *upstream.Service) graphql.Marshaler {
+			return ec.marshalNDatadogService2ᚖteamgraphᚋupstreamᚐService(ctx, selections, v)
 		},
 		true,
 		true,
@@ -3374,6 +3964,433 @@ func (ec *executionContext) fieldContext_DatadogServiceEdge_node(_ context.Conte
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_DatadogService(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogSlo_id(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "ID")
+}
+
+func (ec *executionContext) _DatadogSlo_name(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSlo_description(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_description(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Description, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_description(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSlo_type(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_type(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Type, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_type(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSlo_timeframe(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_timeframe(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Timeframe, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_timeframe(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSlo_target(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_target(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Target, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *float64) graphql.Marshaler {
+			return ec.marshalOFloat2ᚖfloat64(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_target(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "Float")
+}
+
+func (ec *executionContext) _DatadogSlo_sli(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_sli(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Sli, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *float64) graphql.Marshaler {
+			return ec.marshalOFloat2ᚖfloat64(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_sli(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "Float")
+}
+
+func (ec *executionContext) _DatadogSlo_errorBudgetRemaining(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_errorBudgetRemaining(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ErrorBudgetRemaining, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *float64) graphql.Marshaler {
+			return ec.marshalOFloat2ᚖfloat64(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_errorBudgetRemaining(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "Float")
+}
+
+func (ec *executionContext) _DatadogSlo_state(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_state(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.State, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *DatadogSloState) graphql.Marshaler {
+			return ec.marshalODatadogSloState2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_state(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "DatadogSloState")
+}
+
+func (ec *executionContext) _DatadogSlo_tags(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_tags(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Tags, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []string) graphql.Marshaler {
+			return ec.marshalOString2ᚕstringᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_tags(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSlo_url(ctx context.Context, field graphql.CollectedField, obj *DatadogSlo) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSlo_url(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.URL, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSlo_url(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSlo", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSloConnection_edges(ctx context.Context, field graphql.CollectedField, obj *DatadogSloConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSloConnection_edges(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Edges, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogSloEdge) graphql.Marshaler {
+			return ec.marshalNDatadogSloEdge2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloEdgeᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSloConnection_edges(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSloConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSloEdge(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogSloConnection_nodes(ctx context.Context, field graphql.CollectedField, obj *DatadogSloConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSloConnection_nodes(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Nodes, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogSlo) graphql.Marshaler {
+			return ec.marshalNDatadogSlo2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloᚄ(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSloConnection_nodes(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSloConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSlo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogSloConnection_pageInfo(ctx context.Context, field graphql.CollectedField, obj *DatadogSloConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSloConnection_pageInfo(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.PageInfo, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *PageInfo) graphql.Marshaler {
+			return ec.marshalNPageInfo2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐPageInfo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSloConnection_pageInfo(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSloConnection",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_PageInfo(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogSloConnection_totalCount(ctx context.Context, field graphql.CollectedField, obj *DatadogSloConnection) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSloConnection_totalCount(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TotalCount, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *int32) graphql.Marshaler {
+			return ec.marshalOInt2ᚖint32(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSloConnection_totalCount(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSloConnection", field, false, false, "Int")
+}
+
+func (ec *executionContext) _DatadogSloEdge_cursor(ctx context.Context, field graphql.CollectedField, obj *DatadogSloEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSloEdge_cursor(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Cursor, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNString2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSloEdge_cursor(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSloEdge", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSloEdge_node(ctx context.Context, field graphql.CollectedField, obj *DatadogSloEdge) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSloEdge_node(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Node, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *DatadogSlo) graphql.Marshaler {
+			return ec.marshalNDatadogSlo2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSlo(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSloEdge_node(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSloEdge",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSlo(ctx, field)
 		},
 	}
 	return fc, nil
@@ -4837,6 +5854,138 @@ func (ec *executionContext) fieldContext_Query_node(ctx context.Context, field g
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_datadogService(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_datadogService(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().DatadogService(ctx, fc.Args["name"].(string), fc.Args["namespace"].(*string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *upstream.Service) graphql.Marshaler {
+			return ec.marshalODatadogService2ᚖteamgraphᚋupstreamᚐService(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_datadogService(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogService(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_datadogService_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_datadogServices(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_datadogServices(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().DatadogServices(ctx, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string), fc.Args["unowned"].(*bool))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *paging.Window[*upstream.Service]) graphql.Marshaler {
+			return ec.marshalODatadogServiceConnection2ᚖteamgraphᚋgraphᚋinternalᚋpagingᚐWindow(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_datadogServices(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogServiceConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_datadogServices_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Query_datadogMonitors(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_datadogMonitors(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().DatadogMonitors(ctx, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string), fc.Args["state"].([]DatadogMonitorState), fc.Args["orderBy"].(*DatadogMonitorOrder))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *paging.Window[*upstream.Monitor]) graphql.Marshaler {
+			return ec.marshalODatadogMonitorConnection2ᚖteamgraphᚋgraphᚋinternalᚋpagingᚐWindow(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_datadogMonitors(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogMonitorConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_datadogMonitors_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query__entities(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -5869,11 +7018,11 @@ func (ec *executionContext) _Team_catalogServices(ctx context.Context, field gra
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Team().CatalogServices(ctx, obj, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string))
+			return ec.Resolvers.Team().CatalogServices(ctx, obj, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string), fc.Args["coOwned"].(*bool))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *DatadogServiceConnection) graphql.Marshaler {
-			return ec.marshalODatadogServiceConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogServiceConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *paging.Window[*upstream.Service]) graphql.Marshaler {
+			return ec.marshalODatadogServiceConnection2ᚖteamgraphᚋgraphᚋinternalᚋpagingᚐWindow(ctx, selections, v)
 		},
 		true,
 		false,
@@ -5913,11 +7062,11 @@ func (ec *executionContext) _Team_monitors(ctx context.Context, field graphql.Co
 		},
 		func(ctx context.Context) (any, error) {
 			fc := graphql.GetFieldContext(ctx)
-			return ec.Resolvers.Team().Monitors(ctx, obj, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string), fc.Args["state"].([]DatadogMonitorState))
+			return ec.Resolvers.Team().Monitors(ctx, obj, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string), fc.Args["state"].([]DatadogMonitorState), fc.Args["orderBy"].(*DatadogMonitorOrder))
 		},
 		nil,
-		func(ctx context.Context, selections ast.SelectionSet, v *DatadogMonitorConnection) graphql.Marshaler {
-			return ec.marshalODatadogMonitorConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorConnection(ctx, selections, v)
+		func(ctx context.Context, selections ast.SelectionSet, v *paging.Window[*upstream.Monitor]) graphql.Marshaler {
+			return ec.marshalODatadogMonitorConnection2ᚖteamgraphᚋgraphᚋinternalᚋpagingᚐWindow(ctx, selections, v)
 		},
 		true,
 		false,
@@ -5941,6 +7090,50 @@ func (ec *executionContext) fieldContext_Team_monitors(ctx context.Context, fiel
 	}()
 	ctx = graphql.WithFieldContext(ctx, fc)
 	if fc.Args, err = ec.field_Team_monitors_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Team_slos(ctx context.Context, field graphql.CollectedField, obj *upstream.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_slos(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Team().Slos(ctx, obj, fc.Args["first"].(*int32), fc.Args["after"].(*string), fc.Args["last"].(*int32), fc.Args["before"].(*string), fc.Args["state"].([]DatadogSloState))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *DatadogSloConnection) graphql.Marshaler {
+			return ec.marshalODatadogSloConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloConnection(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Team_slos(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Team",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSloConnection(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Team_slos_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
 	}
@@ -9917,6 +11110,21 @@ func (ec *executionContext) _DatadogMonitor(ctx context.Context, sel ast.Selecti
 			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
+		case "teams":
+			out.Values[i] = ec._DatadogMonitor_teams(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "isDraft":
+			out.Values[i] = ec._DatadogMonitor_isDraft(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "url":
+			out.Values[i] = ec._DatadogMonitor_url(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -9936,7 +11144,7 @@ func (ec *executionContext) _DatadogMonitor(ctx context.Context, sel ast.Selecti
 
 var datadogMonitorConnectionImplementors = []string{"DatadogMonitorConnection"}
 
-func (ec *executionContext) _DatadogMonitorConnection(ctx context.Context, sel ast.SelectionSet, obj *DatadogMonitorConnection) graphql.Marshaler {
+func (ec *executionContext) _DatadogMonitorConnection(ctx context.Context, sel ast.SelectionSet, obj *paging.Window[*upstream.Monitor]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, datadogMonitorConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -9946,25 +11154,29 @@ func (ec *executionContext) _DatadogMonitorConnection(ctx context.Context, sel a
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("DatadogMonitorConnection")
 		case "edges":
-			out.Values[i] = ec._DatadogMonitorConnection_edges(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogMonitorConnection_edges(ctx, field, obj)
+				})
 		case "nodes":
-			out.Values[i] = ec._DatadogMonitorConnection_nodes(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogMonitorConnection_nodes(ctx, field, obj)
+				})
 		case "pageInfo":
-			out.Values[i] = ec._DatadogMonitorConnection_pageInfo(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogMonitorConnection_pageInfo(ctx, field, obj)
+				})
 		case "totalCount":
-			out.Values[i] = ec._DatadogMonitorConnection_totalCount(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogMonitorConnection_totalCount(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -10022,7 +11234,7 @@ func (ec *executionContext) _DatadogMonitorEdge(ctx context.Context, sel ast.Sel
 
 var datadogServiceImplementors = []string{"DatadogService"}
 
-func (ec *executionContext) _DatadogService(ctx context.Context, sel ast.SelectionSet, obj *DatadogService) graphql.Marshaler {
+func (ec *executionContext) _DatadogService(ctx context.Context, sel ast.SelectionSet, obj *upstream.Service) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, datadogServiceImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -10034,33 +11246,56 @@ func (ec *executionContext) _DatadogService(ctx context.Context, sel ast.Selecti
 		case "id":
 			out.Values[i] = ec._DatadogService_id(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "name":
 			out.Values[i] = ec._DatadogService_name(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "displayName":
 			out.Values[i] = ec._DatadogService_displayName(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "description":
 			out.Values[i] = ec._DatadogService_description(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "namespace":
 			out.Values[i] = ec._DatadogService_namespace(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
 		case "tags":
 			out.Values[i] = ec._DatadogService_tags(ctx, field, obj)
 			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
+				atomic.AddUint32(&out.Invalids, 1)
 			}
+		case "owner":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogService_owner(ctx, field, obj)
+				})
+		case "additionalOwners":
+			out.Values[i] = ec._DatadogService_additionalOwners(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "team":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogService_team(ctx, field, obj)
+				})
+		case "url":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogService_url(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -10080,7 +11315,7 @@ func (ec *executionContext) _DatadogService(ctx context.Context, sel ast.Selecti
 
 var datadogServiceConnectionImplementors = []string{"DatadogServiceConnection"}
 
-func (ec *executionContext) _DatadogServiceConnection(ctx context.Context, sel ast.SelectionSet, obj *DatadogServiceConnection) graphql.Marshaler {
+func (ec *executionContext) _DatadogServiceConnection(ctx context.Context, sel ast.SelectionSet, obj *paging.Window[*upstream.Service]) graphql.Marshaler {
 	fields := graphql.CollectFields(ec.OperationContext, sel, datadogServiceConnectionImplementors)
 
 	out := graphql.NewFieldSet(fields)
@@ -10090,25 +11325,29 @@ func (ec *executionContext) _DatadogServiceConnection(ctx context.Context, sel a
 		case "__typename":
 			out.Values[i] = graphql.MarshalString("DatadogServiceConnection")
 		case "edges":
-			out.Values[i] = ec._DatadogServiceConnection_edges(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogServiceConnection_edges(ctx, field, obj)
+				})
 		case "nodes":
-			out.Values[i] = ec._DatadogServiceConnection_nodes(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogServiceConnection_nodes(ctx, field, obj)
+				})
 		case "pageInfo":
-			out.Values[i] = ec._DatadogServiceConnection_pageInfo(ctx, field, obj)
-			if out.Values[i] == graphql.Null {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, true,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogServiceConnection_pageInfo(ctx, field, obj)
+				})
 		case "totalCount":
-			out.Values[i] = ec._DatadogServiceConnection_totalCount(ctx, field, obj)
-			if out.Values[i] == graphql.RequiredNull {
-				out.Invalids++
-			}
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogServiceConnection_totalCount(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -10144,6 +11383,175 @@ func (ec *executionContext) _DatadogServiceEdge(ctx context.Context, sel ast.Sel
 			}
 		case "node":
 			out.Values[i] = ec._DatadogServiceEdge_node(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var datadogSloImplementors = []string{"DatadogSlo"}
+
+func (ec *executionContext) _DatadogSlo(ctx context.Context, sel ast.SelectionSet, obj *DatadogSlo) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, datadogSloImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("DatadogSlo")
+		case "id":
+			out.Values[i] = ec._DatadogSlo_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "name":
+			out.Values[i] = ec._DatadogSlo_name(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "description":
+			out.Values[i] = ec._DatadogSlo_description(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "type":
+			out.Values[i] = ec._DatadogSlo_type(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "timeframe":
+			out.Values[i] = ec._DatadogSlo_timeframe(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "target":
+			out.Values[i] = ec._DatadogSlo_target(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "sli":
+			out.Values[i] = ec._DatadogSlo_sli(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "errorBudgetRemaining":
+			out.Values[i] = ec._DatadogSlo_errorBudgetRemaining(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "state":
+			out.Values[i] = ec._DatadogSlo_state(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "tags":
+			out.Values[i] = ec._DatadogSlo_tags(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "url":
+			out.Values[i] = ec._DatadogSlo_url(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var datadogSloConnectionImplementors = []string{"DatadogSloConnection"}
+
+func (ec *executionContext) _DatadogSloConnection(ctx context.Context, sel ast.SelectionSet, obj *DatadogSloConnection) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, datadogSloConnectionImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("DatadogSloConnection")
+		case "edges":
+			out.Values[i] = ec._DatadogSloConnection_edges(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "nodes":
+			out.Values[i] = ec._DatadogSloConnection_nodes(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "pageInfo":
+			out.Values[i] = ec._DatadogSloConnection_pageInfo(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "totalCount":
+			out.Values[i] = ec._DatadogSloConnection_totalCount(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var datadogSloEdgeImplementors = []string{"DatadogSloEdge"}
+
+func (ec *executionContext) _DatadogSloEdge(ctx context.Context, sel ast.SelectionSet, obj *DatadogSloEdge) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, datadogSloEdgeImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("DatadogSloEdge")
+		case "cursor":
+			out.Values[i] = ec._DatadogSloEdge_cursor(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "node":
+			out.Values[i] = ec._DatadogSloEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}
@@ -10569,6 +11977,24 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_node(ctx, field)
 				})
+		case "datadogService":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_datadogService(ctx, field)
+				})
+		case "datadogServices":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_datadogServices(ctx, field)
+				})
+		case "datadogMonitors":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_datadogMonitors(ctx, field)
+				})
 		case "_entities":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -10824,6 +12250,12 @@ func (ec *executionContext) _Team(ctx context.Context, sel ast.SelectionSet, obj
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Team_monitors(ctx, field, obj)
+				})
+		case "slos":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Team_slos(ctx, field, obj)
 				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
@@ -12319,11 +13751,11 @@ func (ec *executionContext) marshalNDatadogMonitorState2teamgraphᚋgraphᚋinte
 	return v
 }
 
-func (ec *executionContext) marshalNDatadogService2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogServiceᚄ(ctx context.Context, sel ast.SelectionSet, v []*DatadogService) graphql.Marshaler {
+func (ec *executionContext) marshalNDatadogService2ᚕᚖteamgraphᚋupstreamᚐServiceᚄ(ctx context.Context, sel ast.SelectionSet, v []*upstream.Service) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
 		fc.Result = &v[i]
-		return ec.marshalNDatadogService2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogService(ctx, sel, v[i])
+		return ec.marshalNDatadogService2ᚖteamgraphᚋupstreamᚐService(ctx, sel, v[i])
 	})
 
 	for _, e := range ret {
@@ -12335,7 +13767,7 @@ func (ec *executionContext) marshalNDatadogService2ᚕᚖteamgraphᚋgraphᚋint
 	return ret
 }
 
-func (ec *executionContext) marshalNDatadogService2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogService(ctx context.Context, sel ast.SelectionSet, v *DatadogService) graphql.Marshaler {
+func (ec *executionContext) marshalNDatadogService2ᚖteamgraphᚋupstreamᚐService(ctx context.Context, sel ast.SelectionSet, v *upstream.Service) graphql.Marshaler {
 	if v == nil {
 		graphql.AddInvalidNullError(ctx, "DatadogService!")
 		return graphql.Null
@@ -12365,6 +13797,64 @@ func (ec *executionContext) marshalNDatadogServiceEdge2ᚖteamgraphᚋgraphᚋin
 		return graphql.Null
 	}
 	return ec._DatadogServiceEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNDatadogSlo2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloᚄ(ctx context.Context, sel ast.SelectionSet, v []*DatadogSlo) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNDatadogSlo2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSlo(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNDatadogSlo2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSlo(ctx context.Context, sel ast.SelectionSet, v *DatadogSlo) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "DatadogSlo!")
+		return graphql.Null
+	}
+	return ec._DatadogSlo(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNDatadogSloEdge2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloEdgeᚄ(ctx context.Context, sel ast.SelectionSet, v []*DatadogSloEdge) graphql.Marshaler {
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNDatadogSloEdge2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloEdge(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalNDatadogSloEdge2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloEdge(ctx context.Context, sel ast.SelectionSet, v *DatadogSloEdge) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "DatadogSloEdge!")
+		return graphql.Null
+	}
+	return ec._DatadogSloEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalNDatadogSloState2teamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx context.Context, v any) (DatadogSloState, error) {
+	var res DatadogSloState
+	err := res.UnmarshalGQL(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalNDatadogSloState2teamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx context.Context, sel ast.SelectionSet, v DatadogSloState) graphql.Marshaler {
+	return v
 }
 
 func (ec *executionContext) marshalNExternalTeam2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐExternalTeam(ctx context.Context, sel ast.SelectionSet, v *ExternalTeam) graphql.Marshaler {
@@ -12993,11 +14483,27 @@ func (ec *executionContext) marshalOBoolean2ᚖbool(ctx context.Context, sel ast
 	return res
 }
 
-func (ec *executionContext) marshalODatadogMonitorConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorConnection(ctx context.Context, sel ast.SelectionSet, v *DatadogMonitorConnection) graphql.Marshaler {
+func (ec *executionContext) marshalODatadogMonitorConnection2ᚖteamgraphᚋgraphᚋinternalᚋpagingᚐWindow(ctx context.Context, sel ast.SelectionSet, v *paging.Window[*upstream.Monitor]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._DatadogMonitorConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalODatadogMonitorOrder2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorOrder(ctx context.Context, v any) (*DatadogMonitorOrder, error) {
+	if v == nil {
+		return nil, nil
+	}
+	var res = new(DatadogMonitorOrder)
+	err := res.UnmarshalGQL(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalODatadogMonitorOrder2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorOrder(ctx context.Context, sel ast.SelectionSet, v *DatadogMonitorOrder) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return v
 }
 
 func (ec *executionContext) unmarshalODatadogMonitorState2ᚕteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogMonitorStateᚄ(ctx context.Context, v any) ([]DatadogMonitorState, error) {
@@ -13052,11 +14558,77 @@ func (ec *executionContext) marshalODatadogMonitorState2ᚖteamgraphᚋgraphᚋi
 	return v
 }
 
-func (ec *executionContext) marshalODatadogServiceConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogServiceConnection(ctx context.Context, sel ast.SelectionSet, v *DatadogServiceConnection) graphql.Marshaler {
+func (ec *executionContext) marshalODatadogService2ᚖteamgraphᚋupstreamᚐService(ctx context.Context, sel ast.SelectionSet, v *upstream.Service) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._DatadogService(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalODatadogServiceConnection2ᚖteamgraphᚋgraphᚋinternalᚋpagingᚐWindow(ctx context.Context, sel ast.SelectionSet, v *paging.Window[*upstream.Service]) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
 	}
 	return ec._DatadogServiceConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalODatadogSloConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloConnection(ctx context.Context, sel ast.SelectionSet, v *DatadogSloConnection) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._DatadogSloConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) unmarshalODatadogSloState2ᚕteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloStateᚄ(ctx context.Context, v any) ([]DatadogSloState, error) {
+	if v == nil {
+		return nil, nil
+	}
+	vSlice := graphql.CoerceList(v)
+	var err error
+	res := make([]DatadogSloState, len(vSlice))
+	for i := range vSlice {
+		ctx := graphql.WithPathContext(ctx, graphql.NewPathWithIndex(i))
+		res[i], err = ec.unmarshalNDatadogSloState2teamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx, vSlice[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	return res, nil
+}
+
+func (ec *executionContext) marshalODatadogSloState2ᚕteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloStateᚄ(ctx context.Context, sel ast.SelectionSet, v []DatadogSloState) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNDatadogSloState2teamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) unmarshalODatadogSloState2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx context.Context, v any) (*DatadogSloState, error) {
+	if v == nil {
+		return nil, nil
+	}
+	var res = new(DatadogSloState)
+	err := res.UnmarshalGQL(v)
+	return res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalODatadogSloState2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloState(ctx context.Context, sel ast.SelectionSet, v *DatadogSloState) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return v
 }
 
 func (ec *executionContext) unmarshalODateTime2ᚖtimeᚐTime(ctx context.Context, v any) (*time.Time, error) {
@@ -13101,6 +14673,23 @@ func (ec *executionContext) marshalOExternalTeam2ᚕᚖteamgraphᚋgraphᚋinter
 	}
 
 	return ret
+}
+
+func (ec *executionContext) unmarshalOFloat2ᚖfloat64(ctx context.Context, v any) (*float64, error) {
+	if v == nil {
+		return nil, nil
+	}
+	res, err := graphql.UnmarshalFloatContext(ctx, v)
+	return &res, graphql.ErrorOnPath(ctx, err)
+}
+
+func (ec *executionContext) marshalOFloat2ᚖfloat64(ctx context.Context, sel ast.SelectionSet, v *float64) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	_ = sel
+	res := graphql.MarshalFloatContext(*v)
+	return graphql.WrapContextMarshaler(ctx, res)
 }
 
 func (ec *executionContext) marshalOGatewayCaller2ᚖteamgraphᚋgraphᚋinternalᚋmodelᚐGatewayCaller(ctx context.Context, sel ast.SelectionSet, v *model.GatewayCaller) graphql.Marshaler {

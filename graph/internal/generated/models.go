@@ -61,62 +61,74 @@ type DatadogMonitor struct {
 	Priority *int32 `json:"priority,omitempty"`
 	// The monitor's own tags, not those of what it watches.
 	Tags []string `json:"tags,omitempty"`
-}
-
-// A page of a team's monitors.
-type DatadogMonitorConnection struct {
-	// The monitors on this page, with their cursors.
-	Edges []*DatadogMonitorEdge `json:"edges"`
-	// The monitors on this page.
-	Nodes []*DatadogMonitor `json:"nodes"`
-	// Where this page lies in the list.
-	PageInfo *PageInfo `json:"pageInfo"`
-	// How many monitors the whole list holds.
-	TotalCount *int32 `json:"totalCount,omitempty"`
+	// The teams that its `team:<handle>` tags name, by name. A tag that names no team is left out.
+	Teams []*upstream.Team `json:"teams,omitempty"`
+	// Whether it is a draft, which notifies nobody. Null if Datadog does not say.
+	IsDraft *bool `json:"isDraft,omitempty"`
+	// Its page in Datadog.
+	URL *string `json:"url,omitempty"`
 }
 
 // One place in a list of monitors.
 type DatadogMonitorEdge struct {
-	// Marks this place, for `after` and `before` on the same team's list with the same `state`.
+	// Marks this place, for `after` and `before` on the same list with the same `state` and `orderBy`.
 	Cursor string `json:"cursor"`
 	// The monitor.
 	Node *DatadogMonitor `json:"node"`
 }
 
-// A service in Datadog's Software Catalog.
-type DatadogService struct {
-	// Datadog's own id for the entry.
-	ID string `json:"id"`
-	// The name that the service has in its `service` tag.
-	Name string `json:"name"`
-	// The name that the catalog shows.
-	DisplayName *string `json:"displayName,omitempty"`
-	// What the service does, as its definition says.
-	Description *string `json:"description,omitempty"`
-	// The part of the catalog that it is in, usually `default`.
-	Namespace *string `json:"namespace,omitempty"`
-	// The tags in its definition.
-	Tags []string `json:"tags,omitempty"`
+// One place in a list of services.
+type DatadogServiceEdge struct {
+	// Marks this place, for `after` and `before` on the same list with the same filter.
+	Cursor string `json:"cursor"`
+	// The service.
+	Node *upstream.Service `json:"node"`
 }
 
-// A page of a team's services.
-type DatadogServiceConnection struct {
-	// The services on this page, with their cursors.
-	Edges []*DatadogServiceEdge `json:"edges"`
-	// The services on this page.
-	Nodes []*DatadogService `json:"nodes"`
+// A service level objective, over its primary timeframe.
+type DatadogSlo struct {
+	// Datadog's own id.
+	ID string `json:"id"`
+	// Its title.
+	Name string `json:"name"`
+	// What it promises, in its author's words.
+	Description *string `json:"description,omitempty"`
+	// Datadog's name for how it is measured, such as `metric`, `monitor` or `time_slice`.
+	Type *string `json:"type,omitempty"`
+	// The rolling window that the numbers are about, such as `7d` or `30d`.
+	Timeframe *string `json:"timeframe,omitempty"`
+	// The percentage that `sli` should reach.
+	Target *float64 `json:"target,omitempty"`
+	// The percentage that was measured, or null if Datadog has none.
+	Sli *float64 `json:"sli,omitempty"`
+	// The percentage of the error budget that is left. It is below 0 once the budget is overspent.
+	ErrorBudgetRemaining *float64 `json:"errorBudgetRemaining,omitempty"`
+	// How `sli` stands against the target, or null if Datadog has not worked that out.
+	State *DatadogSloState `json:"state,omitempty"`
+	// All of its tags.
+	Tags []string `json:"tags,omitempty"`
+	// Its page in Datadog.
+	URL *string `json:"url,omitempty"`
+}
+
+// A page of a team's service level objectives.
+type DatadogSloConnection struct {
+	// The SLOs on this page, with their cursors.
+	Edges []*DatadogSloEdge `json:"edges"`
+	// The SLOs on this page.
+	Nodes []*DatadogSlo `json:"nodes"`
 	// Where this page lies in the list.
 	PageInfo *PageInfo `json:"pageInfo"`
-	// How many services the whole list holds.
+	// How many SLOs the whole list holds.
 	TotalCount *int32 `json:"totalCount,omitempty"`
 }
 
-// One place in a list of services.
-type DatadogServiceEdge struct {
-	// Marks this place, for `after` and `before` on the same team's list.
+// One place in a list of service level objectives.
+type DatadogSloEdge struct {
+	// Marks this place, for `after` and `before` on the same team's list with the same `state`.
 	Cursor string `json:"cursor"`
-	// The service.
-	Node *DatadogService `json:"node"`
+	// The SLO.
+	Node *DatadogSlo `json:"node"`
 }
 
 // A team in another system, connected to a Datadog team.
@@ -373,6 +385,64 @@ type UserTeamEdge struct {
 	Membership *TeamMembership `json:"membership,omitempty"`
 }
 
+// The orders of a list of monitors.
+type DatadogMonitorOrder string
+
+const (
+	// By name.
+	DatadogMonitorOrderNameAsc DatadogMonitorOrder = "NAME_ASC"
+	// `ALERT`, `WARN`, `NO_DATA` and then the rest. Within each, by priority, with none last, and then by name.
+	DatadogMonitorOrderSeverity DatadogMonitorOrder = "SEVERITY"
+)
+
+var AllDatadogMonitorOrder = []DatadogMonitorOrder{
+	DatadogMonitorOrderNameAsc,
+	DatadogMonitorOrderSeverity,
+}
+
+func (e DatadogMonitorOrder) IsValid() bool {
+	switch e {
+	case DatadogMonitorOrderNameAsc, DatadogMonitorOrderSeverity:
+		return true
+	}
+	return false
+}
+
+func (e DatadogMonitorOrder) String() string {
+	return string(e)
+}
+
+func (e *DatadogMonitorOrder) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = DatadogMonitorOrder(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid DatadogMonitorOrder", str)
+	}
+	return nil
+}
+
+func (e DatadogMonitorOrder) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+func (e *DatadogMonitorOrder) UnmarshalJSON(b []byte) error {
+	s, err := strconv.Unquote(string(b))
+	if err != nil {
+		return err
+	}
+	return e.UnmarshalGQL(s)
+}
+
+func (e DatadogMonitorOrder) MarshalJSON() ([]byte, error) {
+	var buf bytes.Buffer
+	e.MarshalGQL(&buf)
+	return buf.Bytes(), nil
+}
+
 // The states of a monitor.
 type DatadogMonitorState string
 
@@ -441,6 +511,73 @@ func (e *DatadogMonitorState) UnmarshalJSON(b []byte) error {
 }
 
 func (e DatadogMonitorState) MarshalJSON() ([]byte, error) {
+	var buf bytes.Buffer
+	e.MarshalGQL(&buf)
+	return buf.Bytes(), nil
+}
+
+// The states of a service level objective.
+type DatadogSloState string
+
+const (
+	// It meets its target, and its warning threshold if it has one.
+	DatadogSloStateOk DatadogSloState = "OK"
+	// It meets its target, but not its warning threshold.
+	DatadogSloStateWarning DatadogSloState = "WARNING"
+	// It misses its target.
+	DatadogSloStateBreached DatadogSloState = "BREACHED"
+	// There is nothing to measure it by.
+	DatadogSloStateNoData DatadogSloState = "NO_DATA"
+	// Datadog gives a state that is not in this list.
+	DatadogSloStateUnknown DatadogSloState = "UNKNOWN"
+)
+
+var AllDatadogSloState = []DatadogSloState{
+	DatadogSloStateOk,
+	DatadogSloStateWarning,
+	DatadogSloStateBreached,
+	DatadogSloStateNoData,
+	DatadogSloStateUnknown,
+}
+
+func (e DatadogSloState) IsValid() bool {
+	switch e {
+	case DatadogSloStateOk, DatadogSloStateWarning, DatadogSloStateBreached, DatadogSloStateNoData, DatadogSloStateUnknown:
+		return true
+	}
+	return false
+}
+
+func (e DatadogSloState) String() string {
+	return string(e)
+}
+
+func (e *DatadogSloState) UnmarshalGQL(v any) error {
+	str, ok := v.(string)
+	if !ok {
+		return fmt.Errorf("enums must be strings")
+	}
+
+	*e = DatadogSloState(str)
+	if !e.IsValid() {
+		return fmt.Errorf("%s is not a valid DatadogSloState", str)
+	}
+	return nil
+}
+
+func (e DatadogSloState) MarshalGQL(w io.Writer) {
+	_, _ = fmt.Fprint(w, strconv.Quote(e.String()))
+}
+
+func (e *DatadogSloState) UnmarshalJSON(b []byte) error {
+	s, err := strconv.Unquote(string(b))
+	if err != nil {
+		return err
+	}
+	return e.UnmarshalGQL(s)
+}
+
+func (e DatadogSloState) MarshalJSON() ([]byte, error) {
 	var buf bytes.Buffer
 	e.MarshalGQL(&buf)
 	return buf.Bytes(), nil

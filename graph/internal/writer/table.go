@@ -18,7 +18,7 @@ type Column any
 
 // Leaf is the value of a field that has no selection. Nil is null.
 type Leaf interface {
-	*string | *int32 | *bool | *time.Time | []string
+	*string | *int32 | *float64 | *bool | *time.Time | []string
 }
 
 // Leaves gives the value of a field that has no selection, by row.

@@ -100,6 +100,8 @@ func (w *Writer) field(f *plan.Field, column Column, row int) (allowed bool) {
 		written, err = leaf(w, column, row, func(b []byte, v *string) []byte { return appendText(b, *v) })
 	case Leaves[*int32]:
 		written, err = leaf(w, column, row, func(b []byte, v *int32) []byte { return strconv.AppendInt(b, int64(*v), 10) })
+	case Leaves[*float64]:
+		written, err = leaf(w, column, row, appendFloat)
 	case Leaves[*bool]:
 		written, err = leaf(w, column, row, func(b []byte, v *bool) []byte { return strconv.AppendBool(b, *v) })
 	case Leaves[*time.Time]:
@@ -201,6 +203,8 @@ func (w *Writer) extendPaths(from int, element ast.PathElement) {
 		w.failures[i].reversed = append(w.failures[i].reversed, element)
 	}
 }
+
+func appendFloat(b []byte, n *float64) []byte { return strconv.AppendFloat(b, *n, 'g', -1, 64) }
 
 func appendTexts(b []byte, texts []string) []byte {
 	b = append(b, '[')

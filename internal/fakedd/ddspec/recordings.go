@@ -28,6 +28,12 @@ func NeighbourRecordings(t testing.TB) []Recording {
 	return recordingsIn(t, "neighbours-recordings.json")
 }
 
+// SLORecordings is Recordings for the search for SLOs.
+func SLORecordings(t testing.TB) []Recording {
+	t.Helper()
+	return recordingsIn(t, "slo-recordings.json")
+}
+
 func recordingsIn(t testing.TB, name string) []Recording {
 	t.Helper()
 	var recordings []Recording

@@ -34,6 +34,12 @@ func LoadNeighbours(t testing.TB) *Spec {
 	return load(t, "neighbours-openapi.json", func(*openapi3.T) {})
 }
 
+// LoadSLOs is Load for the document of the search for SLOs.
+func LoadSLOs(t testing.TB) *Spec {
+	t.Helper()
+	return load(t, "slo-openapi.json", func(*openapi3.T) {})
+}
+
 func load(t testing.TB, name string, amend func(*openapi3.T)) *Spec {
 	t.Helper()
 	doc, err := openapi3.NewLoader().LoadFromData(readShared(t, name))

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/go-faster/jx"
@@ -36,30 +35,6 @@ func ParseBare(body []byte) (*Document, error) {
 		}
 		return err
 	})
-}
-
-// TrimBare returns such an answer with only the ids and these attributes. It leaves a broken one for ParseBare to refuse.
-func (list Attributes) TrimBare(body []byte) []byte {
-	var e jx.Encoder
-	e.ArrStart()
-	err := eachItem(body, func(d *jx.Decoder) error {
-		e.ObjStart()
-		defer e.ObjEnd()
-		return d.ObjBytes(func(d *jx.Decoder, key []byte) error {
-			if string(key) != "id" && !slices.ContainsFunc(list, func(a Attribute) bool { return a.Key == string(key) }) {
-				return d.Skip()
-			}
-			e.FieldStart(string(key))
-			value, err := d.Raw()
-			e.Raw(value)
-			return err
-		})
-	})
-	e.ArrEnd()
-	if err != nil {
-		return body
-	}
-	return e.Bytes()
 }
 
 func eachItem(body []byte, visit func(*jx.Decoder) error) error {

@@ -42,6 +42,10 @@ func readValue(d *jx.Decoder, target any, blankIsNull bool) (fits bool, err erro
 		if next == jx.Number {
 			return readInt(d, field)
 		}
+	case **float64:
+		if next == jx.Number {
+			return readFloat(d, field)
+		}
 	case **time.Time:
 		if next == jx.String {
 			return readTime(d, field)
@@ -84,6 +88,15 @@ func readInt(d *jx.Decoder, field **int32) (fits bool, err error) {
 		*field = new(int32(n))
 	}
 	return fits, err
+}
+
+func readFloat(d *jx.Decoder, field **float64) (fits bool, err error) {
+	raw, err := d.Raw()
+	n, outOfRange := strconv.ParseFloat(strings.TrimSpace(string(raw)), 64)
+	if outOfRange == nil {
+		*field = &n
+	}
+	return outOfRange == nil, err
 }
 
 func readTime(d *jx.Decoder, field **time.Time) (fits bool, err error) {

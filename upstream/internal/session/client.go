@@ -29,7 +29,7 @@ type ClientOptions struct {
 	MaxBodyBytes int64
 	// CacheTTL is how long an answer is fresh; 0 turns the cache off.
 	CacheTTL time.Duration
-	// StatusTTL, if set, takes its place for what changes by the minute: on-call and monitors.
+	// StatusTTL, if set, takes its place for what changes by the minute: on-call, monitors and SLOs.
 	StatusTTL *time.Duration
 	// StaleTTL is how long after that it may stand in for a failed call.
 	StaleTTL   time.Duration

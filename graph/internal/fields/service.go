@@ -1,0 +1,42 @@
+package fields
+
+import (
+	"context"
+
+	"teamgraph/graph/internal/batch"
+	"teamgraph/graph/internal/paging"
+	"teamgraph/graph/internal/plan"
+	"teamgraph/upstream"
+)
+
+type (
+	service  = *upstream.Service
+	services = *paging.Window[service]
+)
+
+func declareServices(s *Schema) *objectType[services] {
+	url := func(of service) *string { return s.appPage("/services?selectedService=", of.Name) }
+	return connection(s, "DatadogService", declare(s, "DatadogService",
+		attribute("id", func(s service) *string { return &s.ID }),
+		attribute("name", func(s service) *string { return &s.Name }),
+		attribute("displayName", func(s service) *string { return s.DisplayName }),
+		attribute("description", func(s service) *string { return s.Description }),
+		attribute("namespace", func(s service) *string { return s.Namespace }),
+		attribute("tags", func(s service) []string { return s.Tags }),
+		attribute("owner", func(s service) *string { return unlessEmpty(s.Owner) }),
+		attribute("additionalOwners", func(s service) []string { return s.AdditionalOwners }),
+		attribute("url", url).from("Name"),
+		loadOne("team", s.team, loadServiceTeams),
+	), itself)
+}
+
+func loadServices(ctx context.Context, l *batch.Loaders, f *plan.Field, teams []team) []batch.Result[services] {
+	if f.Flag("coOwned") {
+		return l.CoOwnedServices(ctx, f.Page, teams)
+	}
+	return l.Services(ctx, f.Page, teams)
+}
+
+func loadServiceTeams(ctx context.Context, l *batch.Loaders, f *plan.Field, list []service) []batch.Result[team] {
+	return l.ServiceTeams(ctx, f.Of.Needs, list)
+}

@@ -1,0 +1,37 @@
+package graph
+
+import (
+	"context"
+
+	"teamgraph/graph/internal/batch"
+	"teamgraph/graph/internal/generated"
+	"teamgraph/graph/internal/model"
+	"teamgraph/upstream"
+)
+
+func (queries) DatadogService(ctx context.Context, name string, namespace *string) (*upstream.Service, error) {
+	o, _ := current(ctx)
+	return o.loaders.FindService(ctx, name, batch.ValueOf(namespace))
+}
+
+func (queries) DatadogServices(
+	ctx context.Context,
+	_ *int32, _ *string, _ *int32, _ *string,
+	unowned *bool,
+) (*model.DatadogServiceConnection, error) {
+	o, f := current(ctx)
+	return o.loaders.AllServices(ctx, f.Page, batch.ValueOf(unowned))
+}
+
+func (queries) DatadogMonitors(
+	ctx context.Context,
+	_ *int32, _ *string, _ *int32, _ *string,
+	states []generated.DatadogMonitorState,
+	orderBy *generated.DatadogMonitorOrder,
+) (*model.DatadogMonitorConnection, error) {
+	o, f := current(ctx)
+	return o.loaders.AllMonitors(ctx, f.Page, batch.MonitorQuery{
+		States:  batch.Map(states, generated.DatadogMonitorState.String),
+		OrderBy: batch.ValueOf(orderBy).String(),
+	})
+}
