@@ -12,6 +12,7 @@ const connection = (within) =>
 
 // The second query of each pair selects other fields of the same objects.
 const pairs = [
+  ["{ caller { canWrite } }", "{ caller { email } }"],
   [team("onCall { responders { id } }"), team("onCall { escalations { position } }")],
   [team("onCall { escalations { position responders { id } } }"), team("onCall { escalations { position } }")],
   [team("viewerPermissions { action allowed }"), team("viewerPermissions { action }")],

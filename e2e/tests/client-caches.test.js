@@ -142,6 +142,7 @@ test("urql's Graphcache", async (t) => {
     const query = `{ teams(first: 1, orderBy: USER_COUNT_DESC) { pageInfo { hasNextPage } nodes { id
       viewerPermissions { __typename action } permissionSettings { __typename action }
       members(first: 5) { edges { membership { id role } node { id } } } } }
+      caller { __typename canWrite }
       synced: team(handle: "ads-security") { id externalTeams { __typename externalId } }
       team(handle: "payments") { id onCall { __typename escalations { __typename position } } } }`;
     const { data, error } = await client.query(query, {});
