@@ -1,0 +1,18 @@
+// Takes docs/directory.png: `node support/directory-screenshot.js`, after support/build.js.
+// The avatars need an emoji font, and `pngquant 128` makes the file small.
+import { join } from "node:path";
+import { test } from "node:test";
+import { openPage, startBrowser } from "./browser.js";
+import { panel, startDirectory } from "./directory.js";
+import { root } from "./paths.js";
+
+test("the directory's picture", async (t) => {
+  const { url } = await startDirectory(t);
+  const page = await openPage(t, await startBrowser(t));
+  await page.goto(`${url}#team=payments`);
+  await page.getByRole("button", { name: "Teams below Ads Platform" }).click();
+  await page.getByRole("link", { name: "Catalog Tooling" }).waitFor();
+  await page.getByRole("meter").first().waitFor();
+  await panel(page, "Members").getByRole("listitem").first().waitFor();
+  await page.screenshot({ path: join(root, "docs/directory.png") });
+});

@@ -1,0 +1,105 @@
+// Editing a roster in examples/directory, in Chromium.
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { openPage, startBrowser } from "../support/browser.js";
+import { intercept, panel, startDirectory, texts } from "../support/directory.js";
+
+const button = (page, name) => panel(page, "Members").getByRole("button", { name, exact: true });
+
+test("editing a roster in the example directory", async (t) => {
+  const directory = await startDirectory(t);
+  const browser = await startBrowser(t);
+
+  // This team fills several pages, both of the list on the screen and of the read before a write.
+  const { users } = await directory.query("{ users(first: 122, status: [ACTIVE]) { nodes { id name email } } }");
+  const [newcomer, latecomer, ...founders] = users.nodes;
+  const { createTeam } = await directory.query(
+    'mutation ($ids: [ID!]) { createTeam(input: { handle: "large", name: "Large", memberIds: $ids }) { team { id } } }',
+    { ids: founders.map((user) => user.id) },
+  );
+
+  async function members() {
+    const { team } = await directory.query('{ team(handle: "large") { members(first: 1000) { edges { role node { id name } } } } }');
+    return team.members.edges;
+  }
+  const roles = async () => Object.fromEntries((await members()).map(({ node, role }) => [node.id, role]));
+
+  async function edit(t) {
+    const page = await openPage(t, browser);
+    await page.goto(`${directory.url}#team=large`);
+    await button(page, "Edit").click();
+    return { page, selects: panel(page, "Members").getByRole("combobox") };
+  }
+
+  await t.test("a preview writes nothing, and a save keeps the members that were not on the screen", async (t) => {
+    const [{ node: promoted }, { node: removed }] = await members();
+    const before = await roles();
+    const { page, selects } = await edit(t);
+    await selects.nth(0).selectOption("ADMIN");
+    await selects.nth(1).selectOption("REMOVE");
+    await page.getByLabel("Add people by email").fill(newcomer.email);
+    assert.equal(await selects.count(), 25);
+    assert.ok(await button(page, "Save").isDisabled());
+
+    await button(page, "Preview").click();
+    assert.deepEqual(await texts(page.getByRole("list", { name: "Changes" }).getByRole("listitem")), [
+      `Remove ${removed.name}`,
+      `Add ${newcomer.name}`,
+      `Change the role of ${promoted.name}`,
+    ]);
+    assert.deepEqual(await roles(), before);
+
+    // Someone else adds a member between the preview and the save.
+    const add = "mutation ($teamId: ID!, $userId: ID!) { addTeamMember(teamId: $teamId, userId: $userId, role: ADMIN) { role } }";
+    await directory.query(add, { teamId: createTeam.team.id, userId: latecomer.id });
+    await button(page, "Save").press("Enter");
+    await page.getByText("The changes are saved.").waitFor();
+    const expected = { ...before, [promoted.id]: "ADMIN", [newcomer.id]: "MEMBER", [latecomer.id]: "ADMIN" };
+    delete expected[removed.id];
+    assert.deepEqual(await roles(), expected);
+    assert.equal(await page.locator(":focus").textContent(), "Edit");
+
+    await page.getByText("25 of 121").waitFor();
+    await button(page, "Show more").click();
+    await page.getByText("50 of 121").waitFor();
+  });
+
+  await t.test("a change after the preview needs a new one", async (t) => {
+    const { page, selects } = await edit(t);
+    await button(page, "Preview").click();
+    await page.getByText("Nothing would change.").waitFor();
+    assert.ok(await button(page, "Save").isEnabled());
+    await selects.first().selectOption("REMOVE");
+    assert.ok(await button(page, "Save").isDisabled());
+  });
+
+  await t.test("an unknown email is named, and cannot be saved", async (t) => {
+    const { page } = await edit(t);
+    await page.getByLabel("Add people by email").fill("nobody@example.com");
+    await page.keyboard.press("Enter");
+    assert.match(await page.getByRole("alert").textContent(), /nobody@example\.com/);
+    assert.ok(await button(page, "Save").isDisabled());
+  });
+
+  await t.test("nothing is written if a page of the roster cannot be read", async (t) => {
+    const before = await roles();
+    const { page, selects } = await edit(t);
+    await selects.first().selectOption("REMOVE");
+    await button(page, "Preview").click();
+    await page.getByRole("list", { name: "Changes" }).waitFor();
+    await intercept(page, "MemberIds", (route) => (route.request().postDataJSON().variables.after ? route.abort() : route.fallback()));
+    await button(page, "Save").click();
+    await page.getByRole("alert").waitFor();
+    assert.deepEqual(await roles(), before);
+  });
+
+  await t.test("there is no Edit button for a caller who may not write", async (t) => {
+    const { url } = await startDirectory(t, ["--allow-writes=false"]);
+    const page = await openPage(t, browser);
+    await page.goto(`${url}#team=payments`);
+    // `canWrite` comes in the same answer as the caller's teams.
+    await panel(page, "My teams").getByRole("link").first().waitFor();
+    await panel(page, "Members").getByRole("listitem").first().waitFor();
+    assert.equal(await button(page, "Edit").count(), 0);
+  });
+});
