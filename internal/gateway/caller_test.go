@@ -142,6 +142,18 @@ func TestSuggestTeams(t *testing.T) {
 	})
 }
 
+func TestANameThatBeginsLikeAPrefixIsSuggestedFirst(t *testing.T) {
+	gt.Simulate(t, 0, func(_ *testing.T, w *gt.World) {
+		for name, handle := range map[string]string{"Team: Ops": "a", "@Ops": "b", "Ops Tools": "c"} {
+			w.Org.AddTeam(fakedd.Team{Name: name, Handle: handle})
+		}
+		w.Start().Query(`{
+			tag: suggestTeams(text: "Team: Ops", first: 1) { name }
+			mention: suggestTeams(text: "@ops", first: 1) { name }
+		}`, nil).Is(`{"tag": [{"name": "Team: Ops"}], "mention": [{"name": "@Ops"}]}`)
+	})
+}
+
 func TestTypingCostsNoCallAndSeesWrites(t *testing.T) {
 	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
 		g := w.Start(writes)

@@ -35,20 +35,31 @@ func (l *Loaders) SuggestTeams(ctx context.Context, parts upstream.Parts, text s
 		return nil, err
 	}
 
-	typed := fold(text)
-	for _, prefix := range handlePrefixes() {
-		typed = Trim(strings.TrimPrefix(typed, prefix))
-	}
+	spellings := spellingsOf(text)
 	// The list comes by name, so the first teams of each match are the ones wanted.
 	var byMatch [nowhere][]*upstream.Team
 	for _, t := range teams {
-		best := min(matchIn(fold(t.Name), typed), matchIn(fold(t.Handle), typed))
+		name, handle := fold(t.Name), fold(t.Handle)
+		best := nowhere
+		for _, typed := range spellings {
+			best = min(best, matchIn(name, typed), matchIn(handle, typed))
+		}
 		if best < nowhere && len(byMatch[best]) < most {
 			byMatch[best] = append(byMatch[best], t)
 		}
 	}
 	found := slices.Concat(byMatch[:]...)
 	return found[:min(len(found), most)], nil
+}
+
+// spellingsOf returns a text with and without its prefix, as a name may itself begin like one.
+func spellingsOf(text string) []string {
+	typed := fold(text)
+	bare := typed
+	for _, prefix := range handlePrefixes() {
+		bare = Trim(strings.TrimPrefix(bare, prefix))
+	}
+	return slices.Compact([]string{typed, bare})
 }
 
 func matchIn(name, typed string) match {
