@@ -11,6 +11,9 @@ import (
 	"teamgraph/upstream/internal/jsonapi"
 )
 
+// noSchemas is kept in place of a page that could not be had with its schemas.
+const noSchemas = `"no schemas"`
+
 // Service is an entity of the Software Catalog.
 type Service struct {
 	ID    string
@@ -25,6 +28,8 @@ type Service struct {
 	Tags        []string `dd:"tags"`
 	// AdditionalOwners come from the entity's schema, and are nil if it has none.
 	AdditionalOwners []string
+	// SchemaWithheld means that its page could be read only without schemas, so AdditionalOwners are unknown.
+	SchemaWithheld bool
 }
 
 func (s *Service) id() string { return s.ID }
@@ -46,20 +51,31 @@ func (s *Session) ServicesNamed(ctx context.Context, name string, number int) (*
 // ServicesLength returns what is known of the list of all services.
 func (s *Session) ServicesLength() Length { return s.account.services.get() }
 
-// servicePage always includes the schemas, so that all queries share one form of each page.
+// servicePage asks for the schemas whatever is selected, so that all queries share one form of each page.
+// If Datadog rejects that, or they make the page too large, it goes without them.
 func (s *Session) servicePage(ctx context.Context, filter, value string, number int) (*OwnedPage[*Service], error) {
 	if strings.Contains(value, ",") {
 		value = "" // the filter might take it for two values, and miss this one
 	}
-	r := newRequest(http.MethodGet, "/api/v2/catalog/entity", "apm_service_catalog_read").
-		param("page[offset]", strconv.Itoa(number*PageSize)).param("page[limit]", strconv.Itoa(PageSize)).
-		param("filter[kind]", "service").param(filter, value).param("include", "schema")
-	r.Trim = trimServices
-	page, _, err := get(ctx, s, r, decodeServices)
+	r := catalogRequest(filter, value, number).param("include", "schema")
+	r.IfTooLarge = []byte(noSchemas)
+	r.IfRejected = []byte(noSchemas)
+	page, _, err := get(ctx, s, r, decodeServicesWithSchemas)
+	if page == nil && err == nil {
+		page, _, err = get(ctx, s, catalogRequest(filter, value, number), decodeServicesWithoutSchemas)
+	}
 	if err == nil && value == "" {
 		s.account.services.note(number, page.size, page.More)
 	}
 	return page, err
+}
+
+func catalogRequest(filter, value string, number int) *request {
+	r := newRequest(http.MethodGet, "/api/v2/catalog/entity", "apm_service_catalog_read").
+		param("page[offset]", strconv.Itoa(number*PageSize)).param("page[limit]", strconv.Itoa(PageSize)).
+		param("filter[kind]", "service").param(filter, value)
+	r.Trim = trimServices
+	return r
 }
 
 func trimServices(body []byte) []byte {
@@ -68,6 +84,25 @@ func trimServices(body []byte) []byte {
 		"data.id", "data.relationships.schema.data.id", "links.next",
 		"included.id", "included.type", "included.attributes.schema.metadata.additionalOwners.name",
 	)...)
+}
+
+// decodeServicesWithSchemas returns nil for a page that could not be had.
+func decodeServicesWithSchemas(body []byte) (*OwnedPage[*Service], error) {
+	if string(body) == noSchemas {
+		return nil, nil
+	}
+	return decodeServices(body)
+}
+
+func decodeServicesWithoutSchemas(body []byte) (*OwnedPage[*Service], error) {
+	page, err := decodeServices(body)
+	if err != nil {
+		return nil, err
+	}
+	for _, service := range page.items {
+		service.SchemaWithheld = true
+	}
+	return page, nil
 }
 
 func decodeServices(body []byte) (*OwnedPage[*Service], error) {

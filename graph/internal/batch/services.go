@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -54,6 +55,7 @@ func (l *Loaders) CoOwnedServices(
 	all, err := services().all(ctx, l, &l.services)
 	byOwner := map[string][]service{}
 	for _, s := range all {
+		err = cmp.Or(err, SchemaError(s))
 		for _, owner := range distinctOwners(append([]string{s.Owner}, s.AdditionalOwners...)) {
 			byOwner[owner] = append(byOwner[owner], s)
 		}
@@ -62,6 +64,17 @@ func (l *Loaders) CoOwnedServices(
 		return Result[[]service]{byOwner[strings.ToLower(t.Handle)], err}
 	})
 	return services().view("co-owned services").ofTeams(ctx, page, teams, lists)
+}
+
+// SchemaError returns why a service's further owners are unknown, or nil.
+func SchemaError(s *upstream.Service) error {
+	if !s.SchemaWithheld {
+		return nil
+	}
+	return fault.New(
+		fault.UpstreamUnavailable,
+		"further owners are unknown: Datadog rejects include=schema, or its answer is over --upstream-max-bytes",
+	)
 }
 
 // AllServices returns a window on the organisation's services by name, or on those that have no team.

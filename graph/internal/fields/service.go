@@ -1,11 +1,13 @@
 package fields
 
 import (
+	"cmp"
 	"context"
 
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/graph/internal/plan"
+	"teamgraph/graph/internal/writer"
 	"teamgraph/upstream"
 )
 
@@ -24,10 +26,20 @@ func declareServices(s *Schema) *objectType[services] {
 		attribute("namespace", func(s service) *string { return s.Namespace }),
 		attribute("tags", func(s service) []string { return s.Tags }),
 		attribute("owner", func(s service) *string { return unlessEmpty(s.Owner) }),
-		attribute("additionalOwners", func(s service) []string { return s.AdditionalOwners }),
+		additionalOwners(),
 		attribute("url", url).from("Name"),
 		loadOne("team", s.team, loadServiceTeams),
 	), itself)
+}
+
+// additionalOwners is an attribute that a service lacks if it came without its schema.
+func additionalOwners() row[service] {
+	declared := declaration{name: "additionalOwners", gives: "[String]", reads: "additionalOwners"}
+	return row[service]{declared, func(_ context.Context, f *plan.Field, p *place[service]) writer.Column {
+		return writer.Leaves[[]string](func(i int) ([]string, error) {
+			return p.whole[i].AdditionalOwners, cmp.Or(batch.SchemaError(p.whole[i]), p.lacks(i, f))
+		})
+	}}
 }
 
 func loadServices(ctx context.Context, l *batch.Loaders, f *plan.Field, teams []team) []batch.Result[services] {

@@ -63,6 +63,8 @@ func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request) (*R
 
 	res.Body, err = c.readAll(io.LimitReader(answer.Body, c.opts.MaxBodyBytes+1))
 	switch {
+	case res.Status == http.StatusBadRequest && r.IfRejected != nil:
+		res.Body = r.IfRejected
 	case res.Status >= http.StatusMultipleChoices:
 		return res, r.statusError(cred, res)
 	case err != nil:

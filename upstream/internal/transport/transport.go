@@ -83,6 +83,8 @@ type Request struct {
 	Trim func(body []byte) []byte
 	// IfTooLarge, if set, stands in for a 2xx answer that is over the limit, which is then no failure.
 	IfTooLarge []byte
+	// IfRejected does the same for a 400, so that it is kept like an answer and not asked for again.
+	IfRejected []byte
 }
 
 // Response is the outcome of one attempt.
