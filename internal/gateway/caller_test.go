@@ -178,3 +178,10 @@ func BenchmarkSuggestTeams(b *testing.B) {
 		g.Query(fmt.Sprintf(`query Q%d { suggestTeams(text: %q) { name handle avatar } }`, n, "payments"[:1+n%8]), nil).OK()
 	}
 }
+
+func TestABatchThatSelectsCallerAnywhereIsNotForHTTPCaches(t *testing.T) {
+	gt.Simulate(t, 4, func(t *testing.T, w *gt.World) {
+		r := postArray(t, w.Start("--http-cache=public"), array(queries(callerQuery, countQuery)))
+		gt.Equal(t, "Cache-Control", r.Header.Get("Cache-Control"), "no-store")
+	})
+}
