@@ -9,12 +9,9 @@ import (
 	"fmt"
 	"os"
 	"strconv"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"teamgraph/internal/surrogate"
+	"teamgraph/internal/textfile"
 )
 
 const (
@@ -90,19 +87,7 @@ func readText(path string) ([]byte, error) {
 	if err != nil {
 		return nil, errors.Unwrap(err)
 	}
-	// JSON begins with an ASCII character, so a zero byte shows UTF-16 and its order.
-	var unmarked transform.Transformer = transform.Nop
-	switch bytes.IndexByte(raw[:min(len(raw), 2)], 0) {
-	case 0:
-		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	case 1:
-		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
-	}
-	text, _, err := transform.Bytes(unicode.BOMOverride(unmarked), raw)
-	if err != nil || !utf8.Valid(text) {
-		return nil, errors.New("it is neither UTF-8 nor UTF-16; save it as UTF-8")
-	}
-	return text, nil
+	return textfile.Decode(raw)
 }
 
 func parse(text []byte) ([]entry, error) {
