@@ -16,7 +16,7 @@ const (
 	demoAppKey = "demo-app-key"
 )
 
-// demo is the fake Datadog on a loopback port, so that the real client is used.
+// demo is the fake Datadog behind HTTP, so that the real client is used.
 type demo struct {
 	url    string
 	server *http.Server

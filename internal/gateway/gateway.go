@@ -8,11 +8,9 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"net/url"
 	"slices"
 	"time"
 
-	"teamgraph/graph"
 	"teamgraph/internal/auth"
 	"teamgraph/internal/config"
 	"teamgraph/internal/edge"
@@ -41,7 +39,7 @@ type Gateway struct {
 
 // Listen builds the gateway and opens its port.
 func Listen(ctx context.Context, cfg *config.Config, on network.Network, version string, log *slog.Logger) (*Gateway, error) {
-	g := &Gateway{cfg: cfg, log: log, network: on, userAgent: "teamgraph/" + version}
+	g := &Gateway{cfg: cfg, log: log, network: on, userAgent: userAgent(version)}
 	g.reloads, g.keyReloads = make(chan struct{}, 1), make(chan struct{}, 1)
 	err := g.wire(ctx, version)
 	if err == nil {
@@ -71,8 +69,8 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 		baseURL = demo.url
 		g.log.Info("demo: the organisation is invented, and changes last until the gateway stops", "teams", cfg.DemoTeams)
 	}
-	if u, err := url.Parse(baseURL); err == nil && u.Scheme == "http" && !config.IsLoopback(u.Hostname()) {
-		g.log.Warn("--upstream-url is not https, so Datadog keys travel unencrypted")
+	if IsUnencrypted(cfg) {
+		g.log.Warn(UnencryptedWarning)
 	}
 
 	gate, err := auth.New(ctx, auth.Options{
@@ -94,12 +92,10 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	}
 	g.closers = append(g.closers, func() { g.flush(context.WithoutCancel(ctx), traces) })
 
-	client, err := upstream.New(upstream.Options{
-		BaseURL: baseURL, UserAgent: g.userAgent, Dialer: g.network,
-		Timeout: cfg.UpstreamTimeout, Concurrency: cfg.UpstreamConcurrency, MaxBodyBytes: cfg.UpstreamMaxBytes,
-		CacheTTL: cfg.CacheTTL, StatusTTL: &cfg.StatusTTL, StaleTTL: cfg.StaleTTL, CacheBytes: cfg.CacheBytes, RedisURL: cfg.RedisURL, RateReserve: cfg.RateReserve,
-		Logger: g.log, Observer: telemetry.Observer{Metrics: metrics, Traces: traces, Outages: telemetry.NewOutages(g.log, !cfg.CallerCredentials)},
-	})
+	opts := upstreamOptions(cfg, baseURL, g.userAgent, g.network, g.log)
+	outages := telemetry.NewOutages(g.log, !cfg.CallerCredentials)
+	opts.Observer = telemetry.Observer{Metrics: metrics, Traces: traces, Outages: outages}
+	client, err := upstream.New(opts)
 	if err != nil {
 		return err
 	}
@@ -114,10 +110,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 		})
 	}
 
-	executor := graph.New(graph.Options{Introspection: cfg.Introspection, Logger: g.log, Limits: graph.Limits{
-		Tokens: cfg.MaxTokens, Depth: cfg.MaxDepth, Aliases: cfg.MaxAliases, Entities: cfg.MaxEntities,
-		Cost: int64(cfg.MaxCost), ResultBytes: cfg.MaxResultBytes,
-	}, AppURL: cfg.AppURL})
+	executor := NewExecutor(cfg, g.log)
 	g.handler = edge.New(edge.Options{
 		Executor: executor, Upstream: client, Gate: gate, Memory: memory.NewPool(cfg.MaxMemory), Metrics: metrics, Traces: traces, Logger: g.log,
 		Playground:  playground.Options{Demo: cfg.Demo, Authenticates: cfg.Authenticates(), CallerCredentials: cfg.CallerCredentials},

@@ -73,14 +73,18 @@ func (g *Gateway) redisFile() reload.Source {
 
 func (g *Gateway) gateSecrets(s config.Secrets) auth.Secrets {
 	secrets := auth.Secrets{Tokens: s.Tokens, WriteTokens: s.WriteTokens}
-	switch {
-	case g.cfg.CallerCredentials:
-	case g.cfg.Demo:
-		secrets.Shared = new(upstream.Keys(demoAPIKey, demoAppKey))
-	default:
-		secrets.Shared = new(sharedCredential(s))
+	if !g.cfg.CallerCredentials {
+		secrets.Shared = new(ownCredential(g.cfg, s))
 	}
 	return secrets
+}
+
+// ownCredential is the one that the program calls with, unless a caller brings another.
+func ownCredential(cfg *config.Config, s config.Secrets) upstream.Credential {
+	if cfg.Demo {
+		return upstream.Keys(demoAPIKey, demoAppKey)
+	}
+	return sharedCredential(s)
 }
 
 func sharedCredential(s config.Secrets) upstream.Credential {

@@ -47,7 +47,7 @@ func Simulate(t *testing.T, teams int, test func(*testing.T, *World)) {
 	t.Parallel()
 	synctest.Test(t, func(t *testing.T) {
 		t.Cleanup(func() { time.Sleep(time.Minute) }) // the clock stops with the test, and net/http lingers on closing
-		w := newWorld(t, teams, &pipeNetwork{})
+		w := newWorld(t, teams, &network.Memory{})
 		w.simulated = true
 		test(t, w)
 	})
