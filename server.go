@@ -19,6 +19,7 @@ import (
 	"go.opentelemetry.io/otel"
 
 	"teamgraph/graph"
+	"teamgraph/internal/command"
 	"teamgraph/internal/config"
 	"teamgraph/internal/gateway"
 	"teamgraph/internal/network"
@@ -35,6 +36,10 @@ const heapFloor = 24 << 20
 type usageError struct{ error }
 
 func main() {
+	logging.Disable() // go-redis writes to the process's log in a format of its own
+	if name, args := config.FindCommand(os.Args[1:]); name != "" {
+		os.Exit(command.Main(name, args, buildVersion()))
+	}
 	err := run(os.Args[1:], os.Stdout)
 	if err == nil {
 		return
@@ -85,7 +90,6 @@ func printSchema(args []string, stdout io.Writer) (err error) {
 func serve(cfg *config.Config) error {
 	log := slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: cfg.LogLevel}))
 	// These libraries write to the process's log in formats of their own.
-	logging.Disable()
 	slog.SetDefault(log)
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { log.Warn("tracing", "error", err.Error()) }))
 

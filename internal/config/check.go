@@ -18,14 +18,30 @@ func (c *Config) SharesKeys() bool { return !c.Demo && !c.CallerCredentials }
 
 // complete refuses settings that contradict each other or are unsafe, and derives the rest.
 func (c *Config) complete() error {
-	open := c.SharesKeys() && !c.Authenticates()
-	choosesWriters := c.OIDCWriteClaim != "" || c.OIDCWriteValue != defaultWriteValue
-
 	switch {
 	case c.Demo && c.UpstreamURL != "":
 		return errors.New("--demo brings its own upstream; drop --demo or --upstream-url")
 	case c.DemoTeams > maxDemoTeams:
 		return fmt.Errorf("--demo-teams is at most %d", maxDemoTeams)
+	}
+	if !c.Demo && c.UpstreamURL == "" {
+		c.UpstreamURL = "https://api." + c.Site
+	}
+	if c.AppURL == "" {
+		c.AppURL = c.defaultAppURL()
+	}
+	if c.forCommand {
+		return nil
+	}
+	return c.checkServing()
+}
+
+// checkServing is about who gets in, and what they may do.
+func (c *Config) checkServing() error {
+	open := c.SharesKeys() && !c.Authenticates()
+	choosesWriters := c.OIDCWriteClaim != "" || c.OIDCWriteValue != defaultWriteValue
+
+	switch {
 	case (c.OIDCIssuer == "") != (len(c.OIDCAudiences) == 0):
 		return errors.New("--oidc-issuer and --oidc-audience go together; set both")
 	case c.OIDCAudienceClaim != defaultAudienceClaim && c.OIDCIssuer == "":
@@ -49,12 +65,6 @@ func (c *Config) complete() error {
 	}
 	if c.HTTPCache == "public" && c.Authenticates() {
 		c.Warnings = append(c.Warnings, "--http-cache public lets a shared cache give answers to callers with no token, unless it authenticates them or honours Vary: Authorization")
-	}
-	if !c.Demo && c.UpstreamURL == "" {
-		c.UpstreamURL = "https://api." + c.Site
-	}
-	if c.AppURL == "" {
-		c.AppURL = c.defaultAppURL()
 	}
 	return nil
 }

@@ -64,6 +64,8 @@ type Config struct {
 	ShowVersion bool
 
 	origin origin
+	// forCommand is true for a command that serves nobody.
+	forCommand bool
 }
 
 // Authenticates reports whether callers must show a token or a JWT.
@@ -83,6 +85,11 @@ func Load(args []string, getenv func(string) string) (*Config, error) {
 	if flags.NArg() > 0 {
 		return nil, fmt.Errorf("unexpected argument %.40q; a switch takes its value after =, as in --allow-writes=false", flags.Arg(0))
 	}
+	return c.load(flags, getenv)
+}
+
+// load goes on from flags that have been parsed.
+func (c *Config) load(flags *flag.FlagSet, getenv func(string) string) (*Config, error) {
 	if c.ShowVersion {
 		return c, nil
 	}
@@ -94,7 +101,7 @@ func Load(args []string, getenv func(string) string) (*Config, error) {
 	}
 	var errs []error
 	flags.VisitAll(func(f *flag.Flag) {
-		if given[f.Name] {
+		if _, isOwn := f.Value.(ownValue); isOwn || given[f.Name] {
 			return
 		}
 		name, value, err := fromEnvironment(f.Name, getenv)
@@ -106,6 +113,9 @@ func Load(args []string, getenv func(string) string) (*Config, error) {
 		}
 		errs = append(errs, err)
 	})
+	if c.forCommand {
+		c.CallerCredentials = false // a command is its own caller, and brings the credential in its environment
+	}
 	var err error
 	c.Secrets, err = c.ReadSecrets(c.origin.noting)
 	if err := errors.Join(append(errs, err)...); err != nil {

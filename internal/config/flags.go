@@ -73,7 +73,17 @@ func Usage(w io.Writer) error {
 Usage:
   teamgraph [flags]            serve /graphql, and a playground at /
   teamgraph --demo             the same, on an invented organisation
+  teamgraph check [flags]      try the credential, its permissions and what is assumed of Datadog; only reads
+  teamgraph query [flags]      run one document with no server, and print each answer as a line of JSON
   teamgraph schema [--plain]   print the SDL; --plain leaves out federation's directives
+
+check and query take the flags below. query reads its document from an argument or standard input, and also takes:
+    --file path                read the document from this file
+    --variables JSON           the values of its variables, as an object
+    --operation name           the operation to run, if the document has several
+    --paginate                 follow pageInfo { hasNextPage endCursor } of the list that has after: $endCursor
+    --whole                    fail if any other list is cut short; each must select pageInfo { hasNextPage }
+For query, --timeout is for one try and defaults to 10m, and --max-calls is for the whole run and has no default.
 
 Secrets come from the environment, or from a file named by the variable plus _FILE:
   DD_API_KEY, DD_APP_KEY       the shared Datadog credential

@@ -33,11 +33,13 @@ type Secrets struct {
 func (c *Config) ReadSecrets(getenv func(string) string) (Secrets, error) {
 	var s Secrets
 	var errs [3]error
-	s.Tokens, errs[0] = readTokens(tokensVariable, getenv)
-	s.WriteTokens, errs[1] = readTokens(writeTokensVariable, getenv)
+	if !c.forCommand {
+		s.Tokens, errs[0] = readTokens(tokensVariable, getenv)
+		s.WriteTokens, errs[1] = readTokens(writeTokensVariable, getenv)
+	}
 	// Keys that are not to be used are not even read.
 	if c.SharesKeys() {
-		errs[2] = s.readCredential(getenv)
+		errs[2] = s.readCredential(getenv, c.forCommand)
 	}
 	if err := errors.Join(errs[:]...); err != nil {
 		return Secrets{}, err
@@ -53,7 +55,7 @@ func IsAccessToken(key string) bool {
 }
 
 // readCredential prefers the keys to a bearer token that may be meant for another program.
-func (s *Secrets) readCredential(getenv func(string) string) error {
+func (s *Secrets) readCredential(getenv func(string) string, forCommand bool) error {
 	apiKey, apiErr := readKey("API_KEY", getenv)
 	appKey, appErr := readKey("APP_KEY", getenv)
 	if err := errors.Join(apiErr, appErr); err != nil {
@@ -76,8 +78,12 @@ func (s *Secrets) readCredential(getenv func(string) string) error {
 		} else if appKey != "" {
 			missing = "DD_API_KEY"
 		}
-		return fmt.Errorf("missing %s. Set DD_API_KEY and DD_APP_KEY to your Datadog keys, or DD_BEARER_TOKEN to an access token, "+
-			"or run with --demo for an invented organisation, or with --credentials caller", missing)
+		advice := "Set DD_API_KEY and DD_APP_KEY to your Datadog keys, or DD_BEARER_TOKEN to an access token, " +
+			"or run with --demo for an invented organisation"
+		if !forCommand {
+			advice += ", or with --credentials caller"
+		}
+		return fmt.Errorf("missing %s. %s", missing, advice)
 	}
 	if hasBearer {
 		s.Warnings = append(s.Warnings, bearerName+" is ignored, as an application key is set too")

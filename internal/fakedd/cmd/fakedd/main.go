@@ -22,6 +22,8 @@ func main() {
 	)
 	listen := flag.String("listen", "127.0.0.1:0", "loopback `address` to serve on")
 	latency := flag.Duration("latency", 0, "least time that every answer takes")
+	limit := flag.Int("rate-limit", 0, "calls allowed in each bucket and period; 0 means no limit")
+	period := flag.Duration("rate-period", time.Minute, "period of the rate limit")
 	flag.IntVar(&options.Teams, "teams", 250, "number of teams")
 	flag.IntVar(&options.Users, "users", 0, "number of users; 0 means 4.6 for each team")
 	flag.Uint64Var(&options.Seed, "seed", 1, "seed of the invented organisation")
@@ -32,6 +34,7 @@ func main() {
 	fake := fakedd.New()
 	fake.Grant(fakedd.NewOrg(options), key)
 	fake.SetLatency(*latency)
+	fake.SetRateLimit(*limit, *period)
 	log.SetFlags(0)
 	log.Fatalf("fakedd: %v", serve(*listen, fake))
 }

@@ -1,0 +1,65 @@
+package check
+
+import (
+	"context"
+	"errors"
+	"net"
+	"strings"
+
+	"teamgraph/internal/auth"
+	"teamgraph/internal/config"
+	"teamgraph/internal/network"
+	"teamgraph/internal/redisclient"
+)
+
+// neighbour is a server other than Datadog that the settings name.
+type neighbour struct {
+	name, state string
+	works       bool
+}
+
+func tryNeighbours(ctx context.Context, cfg *config.Config, dialer network.Dialer) (found []neighbour) {
+	if cfg.RedisURL != "" {
+		state, works := tryRedis(ctx, cfg.RedisURL, dialer)
+		found = append(found, neighbour{"Redis", state, works})
+	}
+	if cfg.OIDCIssuer != "" {
+		state, works := tryIssuer(ctx, cfg.OIDCIssuer, dialer)
+		found = append(found, neighbour{"OIDC issuer", state, works})
+	}
+	return found
+}
+
+// tryRedis runs a script, as the gateway does for everything. This one touches no key.
+func tryRedis(ctx context.Context, url string, dialer network.Dialer) (state string, works bool) {
+	client, err := redisclient.New(url, dialer)
+	if err == nil {
+		defer client.Close()
+		_, err = client.Run(ctx, "return {1}", nil)
+	}
+	switch {
+	case err == nil:
+		return "answers, and runs scripts", true
+	case strings.Contains(err.Error(), "AUTH"), strings.Contains(err.Error(), "WRONGPASS"):
+		return "refuses the user or the password", false
+	case strings.Contains(err.Error(), "NOPERM"), strings.Contains(err.Error(), "unknown command"):
+		return "does not allow scripts", false
+	}
+	return "cannot be used: " + networkReason(err), false
+}
+
+func tryIssuer(ctx context.Context, url string, dialer network.Dialer) (state string, works bool) {
+	err := auth.ProbeIssuer(ctx, url, dialer)
+	_, isNetwork := errors.AsType[net.Error](err)
+	switch {
+	case err == nil:
+		return "gives its configuration and its keys", true
+	case errors.Is(err, auth.ErrNoKeys):
+		return "gives its configuration, but not its keys", false
+	case isNetwork:
+		return "cannot be reached: " + networkReason(err), false
+	case strings.Contains(err.Error(), "did not match"):
+		return "calls itself by another URL; --oidc-issuer must match it to the letter", false
+	}
+	return "has no configuration at that URL", false
+}
