@@ -89,7 +89,7 @@ func printSchema(args []string, stdout io.Writer) (err error) {
 
 func serve(cfg *config.Config) error {
 	log := slog.New(slog.NewJSONHandler(os.Stderr, &slog.HandlerOptions{Level: cfg.LogLevel}))
-	// These libraries write to the process's log in formats of their own.
+	// Libraries would write to the process's log in formats of their own.
 	slog.SetDefault(log)
 	otel.SetErrorHandler(otel.ErrorHandlerFunc(func(err error) { log.Warn("tracing", "error", err.Error()) }))
 

@@ -36,6 +36,8 @@ func TestProgram(t *testing.T) {
 			{"schema", graph.SDL(), 0}, {"schema --plain", graph.PlainSDL(), 0},
 			{"", "DD_API_KEY and DD_APP_KEY", 2}, {"--nope", "--help", 2},
 			{"--demo --redis-url=redis://:secret-word@localhost:port", "redis://[user:password@]host:port", 2},
+			{"--demo --demo-teams=7 query {teams{totalCount}}", `{"data":{"teams":{"totalCount":7}}}`, 0},
+			{"check", "DD_API_KEY and DD_APP_KEY", 2},
 			{"TEAMGRAPH_DEM=1", "did you mean TEAMGRAPH_DEMO?", 2},
 		} {
 			command := exec.Command(binary, strings.Fields(c.args)...)

@@ -40,10 +40,9 @@ func (w *World) StartDemo(settings ...string) *Gateway {
 	return w.start(append([]string{"--demo"}, settings...))
 }
 
-func (w *World) start(settings []string) *Gateway {
-	t, log := w.t, w.Log
-	t.Helper()
-	args, env := []string{"--listen=127.0.0.1:0", "--log-level=debug"}, map[string]string{}
+// SplitSettings parts the arguments from the settings of the form NAME=value, of which the last counts.
+func SplitSettings(settings []string) (args []string, getenv func(string) string) {
+	env := map[string]string{}
 	for _, setting := range settings {
 		if name, value, ok := strings.Cut(setting, "="); ok && !strings.HasPrefix(name, "-") {
 			env[name] = value
@@ -51,7 +50,14 @@ func (w *World) start(settings []string) *Gateway {
 			args = append(args, setting)
 		}
 	}
-	cfg, err := config.Load(args, func(name string) string { return env[name] })
+	return args, func(name string) string { return env[name] }
+}
+
+func (w *World) start(settings []string) *Gateway {
+	t, log := w.t, w.Log
+	t.Helper()
+	args, getenv := SplitSettings(append([]string{"--listen=127.0.0.1:0", "--log-level=debug"}, settings...))
+	cfg, err := config.Load(args, getenv)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,253 @@
+package command_test
+
+import (
+	"fmt"
+	"net/http"
+	"regexp"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+// check also holds the promises of every run: few calls, only reads, and nothing private in the output.
+func check(t *testing.T, w *gt.World, settings ...string) result {
+	t.Helper()
+	w.ResetCalls()
+	r := run(t, w, append([]string{"check"}, settings...)...)
+	if w.CallCount() > 40 {
+		t.Errorf("%d calls", w.CallCount())
+	}
+	for _, call := range w.Calls() {
+		gt.Equal(t, "the method", call.Method, http.MethodGet)
+	}
+	private := []string{"secret-", "@", "127.0.0.1"}
+	for _, team := range w.Org.Teams() {
+		private = append(private, team.Name, team.Handle, team.ID)
+	}
+	for _, text := range private {
+		if strings.Contains(r.out+r.err, text) {
+			t.Errorf("the output has %q:\n%s%s", text, r.out, r.err)
+		}
+	}
+	return r
+}
+
+func TestCheckOfAHealthyOrganisation(t *testing.T) {
+	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
+		w.Replace(fakedd.OrgOptions{Seed: 1, Teams: 250})
+		withCapitalTags(w)
+		w.SetRateLimit(100, time.Minute)
+		r := check(t, w).ends(t, 0, "250 teams, 1150 users", "teams: 100 calls in 60 s; users: 100", "slos_read granted")
+		r.ends(t, 0, fmt.Sprint("Calls made ", w.CallCount()))
+		if strings.Contains(r.out, "could not be tried") {
+			t.Error(r.out)
+		}
+		expectNoCallAnsweredTwice(t, w)
+	})
+}
+
+func TestCheckOfTinyOrganisations(t *testing.T) {
+	gt.Simulate(t, 1, func(t *testing.T, w *gt.World) {
+		check(t, w).ends(t, 0, "1 team,")
+		w.Org.DeleteTeam(w.Org.Teams()[0].ID)
+		check(t, w).ends(t, 0, "0 teams", "on_call_read unknown", "Rate limits none seen")
+	})
+}
+
+func withCapitalTags(w *gt.World) {
+	tags := []string{"team:Payments"}
+	w.Org.SetMonitors(append([]fakedd.Monitor{{ID: 1, Name: "A", State: "OK", Tags: tags}}, w.Org.Monitors()...))
+	slo := fakedd.SLO{ID: "a", Name: "A", Timeframe: "7d", Target: 99, Tags: tags}
+	w.Org.SetSLOs(append([]fakedd.SLO{slo}, w.Org.SLOs()...))
+}
+
+type breakage func(*gt.World)
+
+func quirk(q fakedd.Quirks) breakage { return func(w *gt.World) { w.SetQuirks(q) } }
+
+// when gives the fault to the calls whose path and query match.
+func when(url string, fault fakedd.Fault) breakage {
+	matches := regexp.MustCompile(url).MatchString
+	return func(w *gt.World) {
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if matches(r.URL.Path + "?" + strings.NewReplacer("%5B", "[", "%5D", "]").Replace(r.URL.RawQuery)) {
+				return &fault
+			}
+			return nil
+		})
+	}
+}
+
+func replacing(url, old, with string) breakage {
+	pattern := regexp.MustCompile(old)
+	return when(url, fakedd.Fault{Rewrite: func(body []byte) []byte { return pattern.ReplaceAll(body, []byte(with)) }})
+}
+
+func answering(url, body string) breakage {
+	return when(url, fakedd.Fault{Rewrite: func([]byte) []byte { return []byte(body) }})
+}
+
+// asking changes the calls' queries before the fake reads them.
+func asking(old, with string) breakage {
+	return func(w *gt.World) {
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			r.URL.RawQuery = regexp.MustCompile(old).ReplaceAllString(r.URL.RawQuery, with)
+			return nil
+		})
+	}
+}
+
+func TestCheckFindsEachBrokenAssumption(t *testing.T) {
+	const none = `{"data":[]}`
+	const noSLOs = `{"data":{"attributes":{"slos":[]}},"meta":{"pagination":{"total":0}}}`
+	const userTeams, catalog = `users/.*/memberships`, `catalog/entity`
+	for i, c := range []struct {
+		claim  string
+		teams  int
+		breaks breakage
+	}{
+		{"the expected shape", 8, answering(`hierarchy`, `{"data":7}`)},
+		{"the plain attributes", 8, replacing(`fields\[team\]`, `"user_count"`, `"other"`)},
+		{"the plain attributes", 8, when(`fields\[team\]`, fakedd.Fault{Status: 400})},
+		{"avatar and banner", 8, quirk(fakedd.Quirks{IgnoreLookFields: true})},
+		{"brings all links", 8, quirk(fakedd.Quirks{OmitIncludedLinks: true})},
+		{"brings all links", 8, replacing(`include=team_links`, `"label":"`, `"label":"x`)},
+		{"brings actions", 8, replacing(`user_team_permissions`, `"permissions":`, `"other":`)},
+		{"agree with the rosters", 8, answering(userTeams, none)},
+		{"agree with the rosters", 8, replacing(userTeams, `"admin"`, `null`)},
+		{"agree with the rosters", 8, replacing(userTeams, `(T|"t)eam`, `${1}x`)},
+		{"length of the roster", 8, replacing(`v2/team\?`, `"user_count":`, `"user_count":1`)},
+		{"by its handle", 8, answering(`keyword`, none)},
+		{"the last is full", 25, asking(`size(%5D|\])=100`, `size%5D=50`)},
+		{"a known order", 8, asking(`sort=name`, `sort=-name`)},
+		{"keep their order", 130, quirk(fakedd.Quirks{UnstableTies: true})},
+		{"gives 404", 8, when(`on-call`, fakedd.Fault{Status: 400})},
+		{"its escalations", 8, asking(`(%2C|,)escalations.responders`, ``)},
+		{"their schemas", 8, asking(`include=schema`, `include=`)},
+		{"an owner's services", 8, quirk(fakedd.Quirks{IgnoreOwnerFilter: true})},
+		{"filter[owner] ignores case", 8, answering(catalog+`.*owner\]=[A-Z]`, none)},
+		{"further owners", 8, findingFurtherOwners},
+		{"a service in any case", 8, answering(catalog+`.*name\]=[A-Z]`, none)},
+		{"a team's monitors", 8, answering(`monitor_tags`, `[]`)},
+		{"monitor_tags ignores case", 8, replacing(`monitor_tags`, `"id":1,`, `"id":2,`)},
+		{"a team's SLOs", 8, answering(`slo/search.*query=`, noSLOs)},
+		{"SLOs ignores case", 8, replacing(`slo/search.*query=`, `"id":"a"`, `"id":"b"`)},
+		{"do not overlap", 130, asking(`number(%5D|\])=1`, `number%5D=0`)},
+		{"and a target", 8, replacing(`slo/search`, `"(target_threshold|thresholds)"`, `"other"`)},
+	} {
+		gt.SimulateCase(t, fmt.Sprint(i, " ", c.claim), c.teams, func(t *testing.T, w *gt.World) {
+			withCapitalTags(w)
+			for _, team := range w.Org.Teams() {
+				viewer := []string{w.Org.Viewer().ID}
+				w.Org.SetOnCall(team.ID, fakedd.OnCall{Responders: viewer, Escalations: [][]string{viewer}})
+			}
+			c.breaks(w)
+			check(t, w).ends(t, 1, c.claim+" does not hold", "please report it")
+		})
+	}
+}
+
+func findingFurtherOwners(w *gt.World) {
+	w.Org.SetEntities([]fakedd.Entity{{ID: "e", Kind: "service", Name: "e", Owner: "x", AdditionalOwners: []string{"y"}}})
+	asking(`(owner(%5D|\]))=y`, `$1=x`)(w)
+}
+
+func TestCheckAcceptsWhatTheGatewayCopesWith(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		w.SetQuirks(fakedd.Quirks{OmitLinkage: true, MembershipsIncludeTeams: true, OmitMemberStatus: true})
+		check(t, w).ends(t, 0, "all links holds", "the rosters holds")
+		when(`catalog`, fakedd.Fault{Status: 404})(w)
+		check(t, w).ends(t, 0, "apm_service_catalog_read unknown", "status 404")
+	})
+}
+
+func TestCheckOfCredentials(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		optional := []string{"user_access_read", "on_call_read", "apm_service_catalog_read", "monitors_read", "slos_read"}
+		w.Grant(w.Org, fakedd.Key{Bearer: "ddpat_secret-", Without: optional})
+		missing := gt.Map(optional, func(name string) string { return name + " missing" })
+		check(t, w, "DD_APP_KEY=", "DD_BEARER_TOKEN=ddpat_secret-").ends(t, 0, missing...).ends(t, 0, "an access token")
+
+		w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{"teams_read"}})
+		check(t, w).ends(t, 1, "lacks teams_read")
+		check(t, w, "DD_APP_KEY=secret-wrong").ends(t, 1, "refuses the credential", "--site")
+		check(t, w, "--upstream-url=http://127.0.0.1:1").ends(t, 1, "the connection is refused")
+		check(t, w, "DD_APP_KEY=").ends(t, 2, "missing DD_APP_KEY")
+	})
+}
+
+func TestCheckNeverQuotesDatadog(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		for _, status := range []int{200, 400, 403, 500} {
+			for _, healthy := range []int32{0, 1} {
+				var calls atomic.Int32
+				url := w.Host(func(out http.ResponseWriter, r *http.Request) {
+					if calls.Add(1) <= healthy {
+						w.ServeHTTP(out, r)
+						return
+					}
+					out.Header().Set("X-RateLimit-Name", "robot7@example.com")
+					out.Header().Set("X-RateLimit-Remaining", "99")
+					out.Header().Set("X-RateLimit-Reset", "1")
+					out.WriteHeader(status)
+					_, _ = fmt.Fprintf(out, `{"errors":["payments %s"],"data":[{"id":"payments"}]}`, gt.AppKey)
+				})
+				check(t, w, "--upstream-url="+url, "--log-level=debug")
+				gt.Equal(t, "at most 40 calls", calls.Load() <= 40, true)
+			}
+		}
+	})
+}
+
+func TestCheckCountsEveryAttempt(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		for _, fault := range []fakedd.Fault{{Status: 503}, {Drop: true}} {
+			var calls atomic.Int32
+			w.SetFaults(func(*http.Request) *fakedd.Fault {
+				if calls.Add(1)%3 == 0 {
+					return nil
+				}
+				return &fault
+			})
+			check(t, w).ends(t, 0, "has made all the calls that it may")
+		}
+		w.SetFaults(nil)
+		monitors := w.Org.Monitors()
+		for i := range monitors {
+			monitors[i].Message = strings.Repeat("x", 60<<10)
+		}
+		w.Org.SetMonitors(monitors)
+		check(t, w, "--upstream-max-bytes=400KiB").ends(t, 0)
+
+		w.SetRateLimit(3, time.Hour)
+		check(t, w).ends(t, 0, "could not be tried: the rate limit is spent")
+	})
+}
+
+func TestCheckOfRedisAndTheIssuer(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		redis := w.StartRedis()
+		var hasKeys atomic.Bool
+		issuer := w.Host(func(out http.ResponseWriter, r *http.Request) {
+			out.Header().Set("Content-Type", "application/json")
+			switch {
+			case r.URL.Path != "/keys":
+				_, _ = fmt.Fprintf(out, `{"issuer":"http://%s","jwks_uri":"http://%[1]s/keys"}`, r.Host)
+			case hasKeys.Load():
+				_, _ = fmt.Fprint(out, `{"keys":[]}`)
+			default:
+				http.NotFound(out, r)
+			}
+		})
+		check(t, w, "--oidc-issuer="+issuer).ends(t, 1, "but not its keys")
+		check(t, w, "--oidc-issuer="+issuer+"/other").ends(t, 1, "to the letter")
+		hasKeys.Store(true)
+		check(t, w, "--oidc-issuer="+issuer, "--redis-url="+redis.URL).ends(t, 0, "Redis answers", "and its keys")
+		gt.Equal(t, "keys in Redis", redis.Keys("*"), []string{})
+		check(t, w, "--redis-url=redis://:secret-word@127.0.0.1:1").ends(t, 1, "Redis cannot be used")
+	})
+}
