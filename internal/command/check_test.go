@@ -41,8 +41,8 @@ func TestCheckOfAHealthyOrganisation(t *testing.T) {
 		w.Replace(fakedd.OrgOptions{Seed: 1, Teams: 250})
 		withCapitalTags(w)
 		w.SetRateLimit(100, time.Minute)
-		r := check(t, w).ends(t, 0, "250 teams, 1150 users", "teams: 100 calls in 60 s; users: 100", "slos_read granted")
-		r.ends(t, 0, fmt.Sprint("Calls made ", w.CallCount()))
+		r := check(t, w).ends(t, 0, "250 teams, 1150 users", "teams: 100 calls in 60 s; users: 100")
+		r.ends(t, 0, "slos_read granted", fmt.Sprint("Calls made ", w.CallCount()))
 		if strings.Contains(r.out, "could not be tried") {
 			t.Error(r.out)
 		}
@@ -152,7 +152,8 @@ func TestCheckFindsEachBrokenAssumption(t *testing.T) {
 }
 
 func findingFurtherOwners(w *gt.World) {
-	w.Org.SetEntities([]fakedd.Entity{{ID: "e", Kind: "service", Name: "e", Owner: "x", AdditionalOwners: []string{"y"}}})
+	shared := fakedd.Entity{ID: "e", Kind: "service", Name: "e", Owner: "x", AdditionalOwners: []string{"y"}}
+	w.Org.SetEntities([]fakedd.Entity{shared})
 	asking(`(owner(%5D|\]))=y`, `$1=x`)(w)
 }
 
@@ -167,7 +168,7 @@ func TestCheckAcceptsWhatTheGatewayCopesWith(t *testing.T) {
 
 func TestCheckOfCredentials(t *testing.T) {
 	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
-		optional := []string{"user_access_read", "on_call_read", "apm_service_catalog_read", "monitors_read", "slos_read"}
+		optional := strings.Fields("user_access_read on_call_read apm_service_catalog_read monitors_read slos_read")
 		w.Grant(w.Org, fakedd.Key{Bearer: "ddpat_secret-", Without: optional})
 		missing := gt.Map(optional, func(name string) string { return name + " missing" })
 		check(t, w, "DD_APP_KEY=", "DD_BEARER_TOKEN=ddpat_secret-").ends(t, 0, missing...).ends(t, 0, "an access token")
