@@ -86,6 +86,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	g.gate, g.closers = gate, append(g.closers, gate.Close)
 
 	metrics := telemetry.NewMetrics()
+	metrics.Version(version)
 	traces, err := telemetry.NewTraces(ctx, version)
 	if err != nil {
 		return err

@@ -73,6 +73,14 @@ func (m *Metrics) Gauge(name, help string, read func() int64) {
 	promauto.With(m.registry).NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 { return float64(read()) })
 }
 
+// Version adds the metric that names the running version.
+func (m *Metrics) Version(version string) {
+	promauto.With(m.registry).NewGauge(prometheus.GaugeOpts{
+		Name: "teamgraph_build_info", Help: "Always 1. The label is the running version.",
+		ConstLabels: prometheus.Labels{"version": version},
+	}).Set(1)
+}
+
 // Looked counts a cache lookup.
 func (m *Metrics) Looked(result string) { m.cache.WithLabelValues(result).Inc() }
 
