@@ -12,7 +12,7 @@ function findChromium() {
   return found;
 }
 
-// Starts a browser that can reach this machine and nothing else.
+// Starts a browser that can reach this machine, also by the name proxy.test, and nothing else.
 export async function startBrowser(t) {
   const browser = await chromium.launch({
     executablePath: findChromium(),
@@ -20,7 +20,7 @@ export async function startBrowser(t) {
       "--disable-gpu",
       "--disable-quic",
       "--no-proxy-server",
-      "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+      "--host-resolver-rules=MAP proxy.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
     ],
   });
   t.after(() => browser.close());

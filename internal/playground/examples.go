@@ -51,9 +51,9 @@ query Paging($after: String) {
   }
 }
 `},
-		{"Search", `# search matches part of a name or handle.
-# team(handle:) is exact, and null if there is no such team.
-query Search {
+		{"Search", `query Search {
+  # Matches part of a team's name or
+  # handle, or of a member's email.
   teams(search: "eng", first: 5) {
     totalCount
     nodes {
@@ -61,6 +61,14 @@ query Search {
       handle
     }
   }
+  # For a search box: only names and
+  # handles, with the best match first.
+  suggestTeams(text: "eng", first: 5) {
+    name
+    handle
+  }
+  # Matches a whole handle, and is null
+  # if there is no such team.
   team(handle: "engineering") {
     id
     description

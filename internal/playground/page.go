@@ -11,6 +11,11 @@ import (
 //go:embed static/page.html
 var pageSource string
 
+// slashSource goes into the page itself, as it is for when the page's files cannot be found.
+//
+//go:embed static/inline/slash.js
+var slashSource string
+
 // page renders the HTML document, under a policy that admits exactly the files it names.
 type page struct {
 	template      *template.Template
@@ -37,10 +42,13 @@ func newPage(opts Options) *page {
 	if opts.Demo {
 		examples = append(examples, DemoExamples()...)
 	}
+	// A browser hashes the script with \n line ends, whatever the checkout has.
+	slash := strings.ReplaceAll(slashSource, "\r\n", "\n")
+	functions := template.FuncMap{"slashScript": func() template.JS { return template.JS(slash) }}
 	return &page{
-		template:      template.Must(template.New("page").Parse(pageSource)),
+		template:      template.Must(template.New("page").Funcs(functions).Parse(pageSource)),
 		settings:      settings{Options: opts, Examples: examples},
-		scriptSources: "'self'",
+		scriptSources: "'" + integrity([]byte(slash)) + "' 'self'",
 		styleSources:  "'self'",
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -65,8 +66,9 @@ func TestWhereAnAssetComesFrom(t *testing.T) {
 			if got := settingsOf(t, page).Files; len(got) != 1 || got[0] != want {
 				t.Errorf("the page loads %v, want %v", got, want)
 			}
-			if got := page.Header().Get("Content-Security-Policy"); !strings.Contains(got, "script-src "+tc.scriptSrc+";") {
-				t.Errorf("policy %q, want script-src %s", got, tc.scriptSrc)
+			scriptSrc := regexp.MustCompile(`script-src 'sha384-[^']+' ` + regexp.QuoteMeta(tc.scriptSrc) + ";")
+			if got := page.Header().Get("Content-Security-Policy"); !scriptSrc.MatchString(got) {
+				t.Errorf("policy %q, want %s", got, scriptSrc)
 			}
 			if got := get(h, "/playground/lib.js").Code; got != tc.status {
 				t.Errorf("the asset has status %d, want %d", got, tc.status)

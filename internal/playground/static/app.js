@@ -1,5 +1,5 @@
 // Starts GraphiQL if its files load, and the console if they do not.
-// Each gives an editor: current() returns its query and variables, and open() shows others.
+// Each gives an editor: current() returns its query and variables, and open() shows others and returns their tab.
 import { startConsole } from "./console.js";
 import { notify } from "./header.js";
 import { startIDE } from "./ide.js";

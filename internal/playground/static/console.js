@@ -1,5 +1,6 @@
 // The page where GraphiQL is not to be had: tabs, an editor, the answer and the schema.
 import { onCredentials } from "./header.js";
+import { noteRun } from "./link.js";
 import { failure, send } from "./request.js";
 import { createSchemaBrowser } from "./schema.js";
 import { element, settings, storageName } from "./shared.js";
@@ -51,6 +52,7 @@ export function startConsole(main) {
   const state = restore() ?? { tabs: settings.examples.map((example) => ({ ...example, variables: "" })), active: 0 };
   const answers = new Map(); // by tab; a promise while it runs
   const active = () => state.tabs[state.active];
+  const isRunning = () => answers.get(active()) instanceof Promise;
 
   const editor = (id, placeholder) =>
     element("textarea", { id, placeholder, spellcheck: false, autocapitalize: "off", oninput: edited });
@@ -88,15 +90,16 @@ export function startConsole(main) {
 
   function showAnswer() {
     const answer = answers.get(active());
-    runButton.disabled = answer instanceof Promise;
-    if (runButton.disabled) output.replaceChildren("Running…");
-    else output.replaceChildren(answer ? coloured(JSON.stringify(answer, null, 2)) : "Run a query to see its answer.");
+    runButton.ariaDisabled = String(isRunning()); // a button that is really disabled loses the focus
+    if (isRunning()) output.replaceChildren("Running…");
+    else output.replaceChildren(answer ? coloured(JSON.stringify(answer, null, 2)) : "Press Run, or Ctrl-Enter in the editor, to see the answer here.");
     timeline.show(answer);
   }
 
   async function run() {
-    if (runButton.disabled) return;
+    if (isRunning()) return;
     const tab = active();
+    noteRun(tab);
     answers.set(tab, answerTo(query.value, variables.value, operationAt(query)));
     showAnswer();
     answers.set(tab, await answers.get(tab));
@@ -108,6 +111,7 @@ export function startConsole(main) {
   function open(draft) {
     const index = state.tabs.findIndex((tab) => tab.query === draft.query && tab.variables === draft.variables);
     select(index >= 0 ? index : state.tabs.push({ ...draft, title: "From a link" }) - 1);
+    return active();
   }
 
   function onkeydown(event) {

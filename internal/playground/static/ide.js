@@ -1,7 +1,8 @@
 // The full page: GraphiQL, with the explorer and the timeline.
 import { notify, onCredentials } from "./header.js";
+import { noteRun } from "./link.js";
 import { send, whyNoSchema } from "./request.js";
-import { settings, storageName } from "./shared.js";
+import { element, settings, storageName } from "./shared.js";
 import { createTimeline } from "./timeline.js";
 
 const schemaOperation = "PlaygroundIntrospectionQuery";
@@ -34,6 +35,33 @@ function parseAnswer(text) {
   } catch {
     return null;
   }
+}
+
+// An editor keeps Tab for indenting, which traps the focus, and hides the end of a long line.
+function adjust(editor) {
+  editor.addKeyMap({ Tab: false, "Shift-Tab": false });
+  editor.setOption("lineWrapping", true);
+}
+
+// Fills the answer's pane while the open tab has no answer.
+function addHint(responseEditor) {
+  const hint = element("p", { id: "how-to-run" }, "Press the ▶ button, or Ctrl-Enter in the editor, to see the answer here.");
+  const update = () => (hint.hidden = responseEditor.getValue() !== "");
+  responseEditor.getWrapperElement().after(hint);
+  responseEditor.on("change", update);
+  update();
+}
+
+// Draws nothing, but prepares each editor once GraphiQL has made it.
+function EditorSetup() {
+  const { queryEditor, variableEditor, headerEditor, responseEditor } = GraphiQL.React.useEditorContext({ nonNull: true });
+  const useOnce = (editor, prepare) => React.useEffect(() => void (editor && prepare(editor)), [editor]);
+  useOnce(queryEditor, adjust);
+  useOnce(variableEditor, adjust);
+  useOnce(headerEditor, adjust);
+  useOnce(responseEditor, adjust);
+  useOnce(responseEditor, addHint);
+  return null;
 }
 
 // The timeline follows the text of the answer, so that each tab shows its own calls.
@@ -77,6 +105,12 @@ export async function startIDE(main) {
 
   let context;
   const current = () => ({ query: context.queryEditor.getValue(), variables: context.variableEditor.getValue() });
+  const activeTab = () => context.tabs[context.activeTabIndex].id;
+
+  function fetchForTab(operation, options) {
+    if (operation.operationName !== schemaOperation) noteRun(activeTab());
+    return fetcher(operation, options);
+  }
 
   function open({ query, variables }) {
     const tabs = context.tabs.map((tab, index) => (index === context.activeTabIndex ? current() : tab));
@@ -86,9 +120,10 @@ export async function startIDE(main) {
       context.queryEditor.setValue(query);
       context.variableEditor.setValue(variables);
     } else if (index !== context.activeTabIndex) {
-      context.changeTab(index);
+      ReactDOM.flushSync(() => context.changeTab(index));
     }
     if (variables) main.querySelector('[data-name="variables"]').click(); // they may be folded away
+    return activeTab();
   }
 
   const root = ReactDOM.createRoot(main);
@@ -100,9 +135,9 @@ export async function startIDE(main) {
       if (context.queryEditor && context.variableEditor) ready();
     }
     const logo = h(GraphiQL.Logo, {}, h(ExampleMenu, { open }));
-    const footer = h(GraphiQL.Footer, {}, h(Timeline, { onContext }));
+    const footer = h(GraphiQL.Footer, {}, h(EditorSetup), h(Timeline, { onContext }));
     // A new fetcher makes GraphiQL ask for the schema again, which may have needed the credentials.
-    const render = () => root.render(h(GraphiQL, { ...props, fetcher: (...args) => fetcher(...args) }, logo, footer));
+    const render = () => root.render(h(GraphiQL, { ...props, fetcher: (...args) => fetchForTab(...args) }, logo, footer));
     onCredentials(render);
     render();
   });

@@ -5,6 +5,9 @@ import { element, pageURL } from "./shared.js";
 // A shorter secret, as people use for a trial, would be found in any query by chance.
 const shortestSecret = 8;
 
+// The tab that the last link opened.
+let linkedTab;
+
 export async function share({ query, variables }) {
   if (secrets().some(([, secret]) => secret.length >= shortestSecret && (query + variables).includes(secret))) {
     return notify("link", "The query or its variables contain your credential. Remove it to get a link.");
@@ -23,7 +26,12 @@ export function followLink(editor) {
   if (!parameters.has("query")) return;
   // Editors keep only \n, and an open tab is recognised by its text.
   const text = (name) => (parameters.get(name) ?? "").replace(/\r\n?/g, "\n");
-  editor.open({ query: text("query"), variables: text("variables") });
+  linkedTab = editor.open({ query: text("query"), variables: text("variables") });
   history.replaceState(null, "", location.href.split("#")[0]); // a reload then keeps what was edited since
-  notify("link", "This query came from a link, and has not run. Read it first: it will run as you.");
+  notify("not-run", "This query came from a link, and has not run. Read it first: it will run as you.");
+}
+
+// The warning about a link stays while only other tabs run.
+export function noteRun(tab) {
+  if (tab === linkedTab) notify("not-run");
 }

@@ -1,5 +1,5 @@
-import { credentials, secrets } from "./header.js";
-import { pageURL } from "./shared.js";
+import { credentials, notify, secrets } from "./header.js";
+import { element, pageURL } from "./shared.js";
 
 // Sends an operation and returns the answer. A failure on the way is returned as an answer with an error.
 export async function send(operation, moreHeaders = {}) {
@@ -11,10 +11,27 @@ export async function send(operation, moreHeaders = {}) {
     const response = await fetch(new URL("graphql", pageURL), { method: "POST", headers, body: JSON.stringify(operation) });
     if (response.status === 401) credentials.hidden = false; // a proxy may ask where the gateway does not
     const answer = await response.json().catch(() => null);
+    notify("proxy", ...(refusesOrigin(response, answer) ? proxyAdvice() : []));
     return answer?.data || answer?.errors ? answer : failure(`The answer, with HTTP status ${response.status}, is not GraphQL.`);
   } catch (error) {
     return failure(`The request did not reach the gateway: ${error.message}`);
   }
+}
+
+function refusesOrigin(response, answer) {
+  return response.status === 403 && answer?.errors?.[0]?.message?.includes("--cors-origin");
+}
+
+// Over plain HTTP, the gateway knows its own page only by comparing Origin with Host.
+function proxyAdvice() {
+  const code = (text) => element("code", {}, text);
+  return [
+    "The gateway takes this page for another site, as a proxy changes the Host header. Have the proxy keep it (in nginx, ",
+    code("proxy_set_header Host $http_host;"),
+    "), or start the gateway with ",
+    code(`--cors-origin ${location.origin}`),
+    ".",
+  ];
 }
 
 export function failure(message) {
