@@ -27,6 +27,8 @@ func (s *sample) tryUserCount(ctx context.Context) verdict {
 		return cannotTry(noTeams)
 	case team.UserCount == nil || int(*team.UserCount) != roster.value.Total:
 		return refuted("they differ, so members { totalCount } may be wrong")
+	case roster.value.Total == 0:
+		return cannotTry(noMembers)
 	}
 	return held()
 }

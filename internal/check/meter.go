@@ -3,7 +3,9 @@ package check
 import (
 	"context"
 	"errors"
+	"net/http"
 	"net/http/httptrace"
+	"strings"
 	"sync"
 	"time"
 
@@ -24,6 +26,8 @@ type meter struct {
 
 	mu   sync.Mutex
 	sent int
+	// schemasRejected tells a 400 from a page that was too large, which the client treats alike.
+	schemasRejected bool
 	// stop ends the reading under way, which for monitors may be several reads.
 	stop context.CancelCauseFunc
 }
@@ -69,13 +73,22 @@ func (m *meter) calls() int {
 func (m *meter) isSpent() bool { return m.calls()+dearestRead > maxCalls }
 
 // Called implements upstream.Observer.
-func (m *meter) Called(context.Context, upstream.Call) {
-	if !m.isSpent() {
-		return
-	}
+func (m *meter) Called(_ context.Context, call upstream.Call) {
+	isSpent := m.isSpent()
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.stop(errSpent)
+	if call.Status == http.StatusBadRequest && strings.Contains(call.Path, "include=schema") {
+		m.schemasRejected = true
+	}
+	if isSpent {
+		m.stop(errSpent)
+	}
+}
+
+func (m *meter) sawSchemasRejected() bool {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.schemasRejected
 }
 
 // Looked implements upstream.Observer.

@@ -9,6 +9,8 @@ import (
 	"teamgraph/upstream"
 )
 
+const tooLarge = "an answer is larger than --upstream-max-bytes"
+
 var errNoTeam = errors.New("there is no team to ask about")
 
 // reason says why a read failed, in words of our own.
@@ -26,7 +28,7 @@ func reason(err error) string {
 	case e.Kind == upstream.Forbidden:
 		return "the permission is missing"
 	case isTooLarge(e):
-		return "an answer is larger than --upstream-max-bytes"
+		return tooLarge
 	case e.Status == 0:
 		return networkReason(err)
 	case e.Status < http.StatusMultipleChoices:
@@ -85,4 +87,13 @@ func (s *sample) whyNoTeams() string {
 	default:
 		return reason(err) + ". Check --site or --upstream-url, and any proxy"
 	}
+}
+
+// whyNoHierarchy blames no permission, as the one that it needs has just read the teams.
+func (s *sample) whyNoHierarchy() string {
+	why := reason(s.hierarchy.err)
+	if upstream.IsKind(s.hierarchy.err, upstream.Forbidden) {
+		why = "the answer has status 403"
+	}
+	return "cannot be read: " + why + ". Fields such as parents and children need it; government sites have none"
 }

@@ -28,6 +28,9 @@ func (r report) String() string {
 	if s.teams.err == nil {
 		settings = append(settings, []string{"Size", s.size()})
 	}
+	if s.hierarchy.err != nil {
+		settings = append(settings, []string{"Hierarchy", s.whyNoHierarchy()})
+	}
 	settings = append(settings, []string{"Rate limits", s.rateLimits()})
 	for _, n := range r.neighbours {
 		settings = append(settings, []string{n.name, n.state})

@@ -8,7 +8,10 @@ import (
 	"teamgraph/upstream"
 )
 
-const notFound = "one of the whole list is not found, so answers may lack some"
+const (
+	notFound = "one of the whole list is not found, so answers may lack some"
+	noFilter = "the filter does not work"
+)
 
 // otherCase returns a spelling that differs from the text, if it has letters.
 func otherCase(text string) string {
@@ -76,6 +79,9 @@ func mentions(text, part string) bool {
 }
 
 func (s *sample) tryOwnerCase(ctx context.Context) verdict {
+	if s.tryOwnerFilter(ctx).outcome == broken {
+		return cannotTry(noFilter)
+	}
 	return s.seekService(ctx, s.session.Services, func(v *upstream.Service) string { return otherCase(v.Owner) })
 }
 
@@ -85,7 +91,7 @@ func (s *sample) tryNameCase(ctx context.Context) verdict {
 
 func (s *sample) tryFurtherOwners(ctx context.Context) verdict {
 	if s.tryOwnerFilter(ctx).outcome == broken {
-		return cannotTry("the filter does not work")
+		return cannotTry(noFilter)
 	}
 	further := func(v *upstream.Service) string {
 		if len(v.AdditionalOwners) == 0 || mentions(v.Owner, v.AdditionalOwners[0]) {
@@ -112,6 +118,10 @@ func (s *sample) trySchemas(context.Context) verdict {
 	switch {
 	case len(all) == 0:
 		return cannotTry("there is no service")
+	case all[0].SchemaWithheld && s.meter.sawSchemasRejected():
+		return refuted("they are refused, so additionalOwners and coOwned fail")
+	case all[0].SchemaWithheld:
+		return cannotTry(tooLarge)
 	case slices.ContainsFunc(all, func(v *upstream.Service) bool { return v.Flaws.Of("AdditionalOwners") != nil }):
 		return refuted("one is missing or unreadable, so additionalOwners fails")
 	case !slices.ContainsFunc(all, func(v *upstream.Service) bool { return v.AdditionalOwners != nil }):

@@ -32,6 +32,9 @@ func (t tagged[T]) try(ctx context.Context, withCapitals bool) verdict {
 			if match == nil || (tag != strings.ToLower(tag)) != withCapitals {
 				continue
 			}
+			if withCapitals && slices.Contains(tags, strings.ToLower(tag)) {
+				continue // it would be found by its other tag
+			}
 			return seek(ctx, t.meter, t.list, match[1], func(other T) bool {
 				otherID, _ := t.describe(other)
 				return otherID == id

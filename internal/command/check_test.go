@@ -166,6 +166,95 @@ func TestCheckAcceptsWhatTheGatewayCopesWith(t *testing.T) {
 	})
 }
 
+func TestCheckClaimsNoMoreThanItSaw(t *testing.T) {
+	const limit = 400 << 10
+	padding := `{"padding":"` + strings.Repeat("x", limit) + `",`
+	for name, c := range map[string]struct {
+		arrange breakage
+		status  int
+		says    string
+	}{
+		"large schemas": {
+			replacing(`include=schema`, `^\{`, padding),
+			0, "their schemas could not be tried: an answer is larger than --upstream-max-bytes",
+		},
+		"rejected schemas": {
+			when(`include=schema`, fakedd.Fault{Status: 400}),
+			1, "their schemas does not hold: they are refused, so additionalOwners and coOwned fail",
+		},
+		"an ignored filter": {
+			quirk(fakedd.Quirks{IgnoreOwnerFilter: true}),
+			1, "filter[owner] ignores case could not be tried",
+		},
+		"a tag in both cases": {withTagInBothCases, 0, "monitor_tags ignores case could not be tried"},
+		"only empty teams":    {withNoMembers, 0, "length of the roster could not be tried"},
+		"a long list of matches": {
+			answering(`monitor_tags`, `[`+strings.Repeat(`{"id":7,"name":"B"},`, 24)+`{"id":8,"name":"B"}]`),
+			0, "a team's monitors could not be tried: too many match",
+		},
+		"a member beyond the first page": {withMemberOfLongRoster, 0, "agree with the rosters holds"},
+	} {
+		gt.SimulateCase(t, name, 8, func(t *testing.T, w *gt.World) {
+			c.arrange(w)
+			check(t, w, fmt.Sprint("--upstream-max-bytes=", limit)).ends(t, c.status, c.says)
+		})
+	}
+}
+
+func withTagInBothCases(w *gt.World) {
+	tags := []string{"team:Payments", "team:payments"}
+	w.Org.SetMonitors([]fakedd.Monitor{{ID: 1, Name: "A", State: "OK", Tags: tags}})
+}
+
+func withNoMembers(w *gt.World) {
+	for _, team := range w.Org.Teams() {
+		w.Org.EditTeam(team.ID, func(team *fakedd.Team) { team.Members = nil })
+	}
+}
+
+// withMemberOfLongRoster leaves two rosters. The admin of the longer is missing from the other's first page.
+func withMemberOfLongRoster(w *gt.World) {
+	withNoMembers(w)
+	var crowd []fakedd.Member
+	for i := range 102 {
+		user := w.Org.AddUser(fakedd.User{Name: new("B"), Email: fmt.Sprint("b", i, "@example.com")})
+		crowd = append(crowd, fakedd.Member{UserID: user.ID})
+	}
+	first := w.Org.AddUser(fakedd.User{Name: new("A"), Email: "a@example.com"})
+	admin := fakedd.Member{UserID: first.ID, Admin: true}
+	roster := append([]fakedd.Member{admin}, crowd...)
+	w.Org.AddTeam(fakedd.Team{Name: "Longer", Handle: "longer-roster", Members: roster})
+	shorter := w.Org.AddTeam(fakedd.Team{Name: "Shorter", Handle: "shorter-roster", Members: roster[:102]})
+	replacing(shorter.ID+"/memberships", first.ID, crowd[101].UserID)(w)
+}
+
+func TestCheckSaysWhenThereIsNoHierarchy(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		for _, status := range []int{403, 404} {
+			when(`hierarchy`, fakedd.Fault{Status: status})(w)
+			check(t, w).ends(t, 0, fmt.Sprint("Hierarchy cannot be read: the answer has status ", status))
+		}
+	})
+}
+
+func TestCheckStopsAReadOfManyCalls(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		var monitors []fakedd.Monitor
+		for id := range int64(25) {
+			monitors = append(monitors, fakedd.Monitor{ID: id + 1, Name: "A", Message: strings.Repeat("x", 100<<10)})
+		}
+		w.Org.SetMonitors(monitors)
+		var calls atomic.Int32
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if strings.Contains(r.URL.Path, "monitor") && calls.Add(1)%2 == 1 {
+				return &fakedd.Fault{Status: 503}
+			}
+			return nil
+		})
+		check(t, w, "--upstream-max-bytes=400KiB").ends(t, 0, "has made all the calls that it may")
+	})
+}
+
 func TestCheckOfCredentials(t *testing.T) {
 	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
 		optional := strings.Fields("user_access_read on_call_read apm_service_catalog_read monitors_read slos_read")
