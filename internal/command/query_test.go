@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -113,6 +114,46 @@ func TestErrorsOtherThanARateLimit(t *testing.T) {
 	gt.SimulateCase(t, "--max-calls bounds the run", 50, func(t *testing.T, w *gt.World) {
 		run(t, w, "query", "--paginate", "--max-calls=30", rosters).ends(t, 1, "raise --max-calls")
 		w.ExpectCalls(30)
+	})
+}
+
+// afterEachPage is an output that lets a test act between two pages.
+type afterEachPage func()
+
+func (act afterEachPage) Write(line []byte) (int, error) {
+	act()
+	return len(line), nil
+}
+
+func TestAListThatVanishesIsNotTakenForEnded(t *testing.T) {
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+		everyone := gt.Map(w.Org.Users(), func(u fakedd.User) fakedd.Member { return fakedd.Member{UserID: u.ID} })
+		team := w.Org.AddTeam(fakedd.Team{Name: "All", Handle: "all", Members: everyone})
+		const members = `query($endCursor: String) { team(handle: "all") {
+			members(first: 100, after: $endCursor) { nodes { id } pageInfo { hasNextPage endCursor } } } }`
+		out := afterEachPage(sync.OnceFunc(func() { w.Org.DeleteTeam(team.ID) }))
+		runWith(t.Context(), w, query.Streams{Out: out}, "query", "--paginate", members).ends(t, 1, "incomplete")
+	})
+}
+
+func TestGoingOnAfterAPageWithErrors(t *testing.T) {
+	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
+		id := w.Org.Teams()[25].ID
+		w.Org.EditTeam(id, func(team *fakedd.Team) { team.Members = []fakedd.Member{{UserID: w.Org.Viewer().ID}} })
+		w.FailWhere(id, fakedd.Fault{Status: 403})
+		first := run(t, w, "query", "--paginate", rosters).ends(t, 1, "drop its last line")
+
+		w.SetFaults(nil)
+		variables := "{" + regexp.MustCompile(`"endCursor": ".*"`).FindString(first.err) + "}"
+		rest := run(t, w, "query", "--paginate", "--variables="+variables, rosters).ends(t, 0)
+		expectAllRosters(t, w, append(first.lines()[:1], rest.lines()...))
+	})
+}
+
+func TestAListIsNotTakenForWholeWithoutItsFlag(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		const skipped = `{ teams(first: 1) { nodes { id } pageInfo @skip(if: true) { hasNextPage } } }`
+		run(t, w, "query", "--whole", skipped).ends(t, 1, "no hasNextPage for teams")
 	})
 }
 

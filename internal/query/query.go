@@ -6,6 +6,7 @@ package query
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 
@@ -88,8 +89,7 @@ func (r *run) printPages(ctx context.Context) error {
 		next, err := r.printPage(ctx, cursor)
 		switch {
 		case err != nil && cursor != "":
-			return fmt.Errorf("%w\nThe output is incomplete. To go on from there, add %q: %q to --variables",
-				err, cursorVariable, cursor)
+			return withWayOn(err, cursor)
 		case err != nil || next == "":
 			return err
 		case seen[next]:
@@ -98,6 +98,19 @@ func (r *run) printPages(ctx context.Context) error {
 		seen[next] = true
 		cursor = next
 	}
+}
+
+// printedError is that of a page which is in the output all the same.
+type printedError struct{ error }
+
+// withWayOn says how to go on at the page that has failed, without having that page twice.
+func withWayOn(err error, cursor string) error {
+	step := "add"
+	if _, ok := errors.AsType[printedError](err); ok {
+		step = "drop its last line, and add"
+	}
+	return fmt.Errorf("%w\nThe output is incomplete. To go on from there, %s %q: %q to --variables",
+		err, step, cursorVariable, cursor)
 }
 
 // printPage returns the cursor of the next page, or "" after the last.
@@ -118,5 +131,8 @@ func (r *run) printPage(ctx context.Context, cursor string) (next string, _ erro
 	if err := r.progress.printPage(r.out, line); err != nil {
 		return "", fmt.Errorf("the answer cannot be written: %w", err)
 	}
-	return next, summary(res.Errors)
+	if err := summary(res.Errors); err != nil {
+		return "", printedError{err}
+	}
+	return next, nil
 }
