@@ -5,10 +5,10 @@
 package soak
 
 import (
+	"bytes"
 	"cmp"
 	"flag"
 	"fmt"
-	"io"
 	"maps"
 	"math/rand/v2"
 	"net/http"
@@ -75,8 +75,9 @@ func TestSoak(t *testing.T) {
 
 func runSoak(t *testing.T, w *gt.World, operations int) {
 	w.Record(false)
-	w.Log = io.Discard
 	s := &soak{t: t, world: w, counts: map[string]int{}}
+	w.Log = panicWatch{s}
+	w.Compress()
 	if gt.HasRedis() {
 		s.redis = w.StartRedis()
 	} else {
@@ -120,6 +121,16 @@ func runSoak(t *testing.T, w *gt.World, operations int) {
 	}
 }
 
+// panicWatch takes the gateways' logs. net/http only logs a handler's panic, and drops the connection.
+type panicWatch struct{ *soak }
+
+func (p panicWatch) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte("panic")) {
+		p.wrong("%s", line)
+	}
+	return len(line), nil
+}
+
 func token(caller int) string { return fmt.Sprint("token-of-caller-number-", caller) }
 
 // restart replaces a replica with a new one, which knows nothing.
@@ -132,6 +143,8 @@ func (s *soak) restart(i int) {
 		tokens = append(tokens, token(caller))
 	}
 	s.replicas[i] = s.world.Start("--allow-writes", "--cache-ttl=300ms", "--cache-bytes=8MiB", "--timeout=2s", "--upstream-timeout=300ms",
+		// The client opens spare connections. Were one closed for its silence just as it is first used, that request would be lost.
+		"--client-timeout=1h",
 		fmt.Sprint("--max-in-flight=", 2*mostWorkers), // all of them may be waiting on one replica
 		"TEAMGRAPH_REDIS_URL="+cmp.Or(s.redis, &gt.Redis{}).URL, "TEAMGRAPH_WRITE_TOKENS="+strings.Join(tokens, ","))
 	s.count("cold starts")

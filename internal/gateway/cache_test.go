@@ -119,6 +119,7 @@ func TestFaultsGiveTheirCodeOrAStaleAnswer(t *testing.T) {
 	}
 	for name, fault := range faults {
 		gt.SimulateCase(t, name, 10, func(t *testing.T, w *gt.World) {
+			w.Compress()
 			g := w.Start(shortTTL, "--timeout=1900ms")
 			w.FailWhere("/", fault.Fault)
 			r := g.Query(`{ teams { totalCount } team(id: "`+w.Team("payments").ID+`") { name } }`, nil).Fails(fault.code)

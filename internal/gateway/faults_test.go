@@ -71,6 +71,7 @@ func TestUpstreamThatIsDownIsLeftAlone(t *testing.T) {
 
 func TestOversizedAnswerIsRefused(t *testing.T) {
 	gt.Simulate(t, 50, func(_ *testing.T, w *gt.World) {
+		w.Compress()
 		w.Start("--upstream-max-bytes=4KiB").Query(countQuery, nil).Fails("UPSTREAM_UNAVAILABLE", "4096 bytes")
 	})
 }

@@ -3,6 +3,7 @@ package gateway_test
 import (
 	"fmt"
 	"os"
+	"runtime/debug"
 	"sync"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 
 func TestMain(m *testing.M) {
 	logging.Disable()
+	debug.SetGCPercent(400) // the heap is small, and the collector would run all the time
 	if !gt.HasRedis() {
 		fmt.Println("redis-server is not on PATH, so the tests of replicas are skipped")
 	}

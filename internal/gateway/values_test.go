@@ -12,20 +12,21 @@ import (
 )
 
 // valuesIn calls visit for each field of each object in an answer that has the key "is".
-func valuesIn(value json.RawMessage, visit func(object, field, value string)) {
-	var list []json.RawMessage
-	var object map[string]json.RawMessage
-	if json.Unmarshal(value, &list) != nil && json.Unmarshal(value, &object) != nil {
-		return
-	}
-	for _, item := range list {
-		valuesIn(item, visit)
-	}
-	for field, inner := range object {
-		if id, ok := object["is"]; ok {
-			visit(string(id), field, string(inner))
-		} else {
-			valuesIn(inner, visit)
+func valuesIn(value any, visit func(object, field, value string)) {
+	switch value := value.(type) {
+	case []any:
+		for _, item := range value {
+			valuesIn(item, visit)
+		}
+	case map[string]any:
+		id, isSought := value["is"].(string)
+		for field, inner := range value {
+			if !isSought {
+				valuesIn(inner, visit)
+				continue
+			}
+			text, _ := json.Marshal(inner) // it came from JSON
+			visit(id, field, string(text))
 		}
 	}
 }
@@ -78,9 +79,13 @@ func TestEachFieldHasOneValue(t *testing.T) {
 				kind, query := randomQuery(random, w.Org, fields)
 				r := g.Query(query, nil)
 				r.OK()
-				valuesIn(r.Data, func(object, field, value string) {
+				var data any
+				must(t, json.Unmarshal(r.Data, &data))
+				valuesIn(data, func(object, field, value string) {
 					if before, ok := seen[[2]string{object, field}]; ok {
-						gt.Equal(t, field+" in "+query, value, before)
+						if value != before {
+							t.Errorf("%s in %s is %s, and was %s", field, query, value, before)
+						}
 						compared[kind+"."+field] = true
 					}
 					seen[[2]string{object, field}] = value

@@ -37,6 +37,7 @@ type World struct {
 	simulated   bool
 	lastPath    atomic.Int32
 	showsChecks atomic.Bool
+	compresses  atomic.Bool
 }
 
 // Simulate runs a parallel test on an organisation of that many teams, in memory and under the fake
@@ -126,10 +127,16 @@ func (w *World) Dialer() network.Dialer { return &w.network }
 // they pass unseen, so that they meet no fault, spend no budget and are in no count.
 func (w *World) ShowChecks() { w.showsChecks.Store(true) }
 
+// Compress has a simulated fake compress its answers, as Datadog does. That would take a tenth of all the tests' time.
+func (w *World) Compress() { w.compresses.Store(true) }
+
 func (w *World) serve(out http.ResponseWriter, r *http.Request) {
 	if strings.HasSuffix(r.UserAgent(), gateway.CheckAgent) && !w.showsChecks.Load() {
 		_, _ = io.WriteString(out, `{"data":[],"meta":{"pagination":{"total":0}}}`)
 		return
+	}
+	if w.simulated && !w.compresses.Load() {
+		r.Header.Del("Accept-Encoding")
 	}
 	w.ServeHTTP(out, r)
 }
