@@ -34,11 +34,10 @@ type engine struct {
 func newEngine(opts Options) *engine {
 	schema := generated.NewExecutableSchema(generated.Config{Resolvers: &resolver{sdl: SDL()}})
 	limits := document.Limits{Tokens: opts.Limits.Tokens, Depth: opts.Limits.Depth, Aliases: opts.Limits.Aliases}
-	rows, err := fields.New(schema.Schema())
+	rows, err := fields.New(schema.Schema(), opts.AppURL)
 	if err != nil {
 		panic(err) // a fault in the source, which every test shows
 	}
-	rows.AppURL = opts.AppURL
 	return &engine{
 		opts: opts, schema: schema, fields: rows, parser: document.NewParser(schema.Schema(), limits),
 		writers: sync.Pool{New: func() any { return new(writer.Writer) }},

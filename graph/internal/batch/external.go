@@ -16,7 +16,7 @@ type externalEntry = entry[string, []*upstream.Connection]
 
 // ExternalTeams returns each team's connections, by their external id.
 func (l *Loaders) ExternalTeams(ctx context.Context, teams []*upstream.Team) []Result[[]*upstream.Connection] {
-	return l.external.by(l, fetchExternal).load(ctx, Map(teams, TeamID))
+	return batched(l, &l.external, fetchExternal).load(ctx, Map(teams, TeamID))
 }
 
 func fetchExternal(ctx context.Context, from source, _ *tally, entries []*externalEntry) {

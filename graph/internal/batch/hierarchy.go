@@ -116,7 +116,7 @@ func (l *Loaders) step(
 	walking bool,
 ) []Result[[]*upstream.Team] {
 	keys := Map(ids, func(id string) familyKey { return familyKey{towards(id), walking} })
-	relatives := l.family.by(l, fetchFamily).load(ctx, keys)
+	relatives := batched(l, &l.family, fetchFamily).load(ctx, keys)
 	return l.named(ctx, parts, nil, relatives)
 }
 

@@ -20,8 +20,8 @@ type Loaders struct {
 	external    lazy[string, []*upstream.Connection]
 	memberships lazy[string, []*upstream.Membership]
 	teamLists   lazy[teamListKey, *paging.List[*upstream.Membership]]
-	members     Endpoint[memberKey, *MembershipWindow]
-	rosters     Endpoint[rosterKey, []*upstream.Membership]
+	members     lazy[memberKey, *MembershipWindow]
+	rosters     lazy[rosterKey, []*upstream.Membership]
 
 	services       ownedLoaders[service]
 	servicesByName lazy[string, []service]
@@ -35,32 +35,31 @@ type Loaders struct {
 // New returns the loaders for one operation. Each is made when it is first used.
 // The parts are all that the operation wants of teams.
 func New(s *upstream.Session, parts upstream.Parts) *Loaders {
-	l := &Loaders{session: s, includes: parts & upstream.TeamIncludes}
-	l.members.Get, l.rosters.Get = memberWindow, roster
-	return l
+	return &Loaders{session: s, includes: parts & upstream.TeamIncludes}
 }
 
-// lazy is a loader that costs nothing until it is used.
+// lazy is a loader that costs nothing until it is used. It has no methods and hides the
+// loader's type, or each package that sees Loaders would compile all the loaders again.
 type lazy[K comparable, V any] struct {
 	once   sync.Once
-	loader *loader[K, V]
+	loader any
 }
 
-// by returns the loader, whose keys wait for others and are then fetched together.
-func (z *lazy[K, V]) by(l *Loaders, fetch func(context.Context, source, *tally, []*entry[K, V])) *loader[K, V] {
+// batched returns the loader, whose keys wait for others and are then fetched together.
+func batched[K comparable, V any](l *Loaders, z *lazy[K, V], fetch func(context.Context, source, *tally, []*entry[K, V])) *loader[K, V] {
 	z.once.Do(func() {
 		asked := &tally{}
 		z.loader = newLoader(l.session, window, func(ctx context.Context, from source, entries []*entry[K, V]) {
 			fetch(ctx, from, asked, entries)
 		})
 	})
-	return z.loader
+	return z.loader.(*loader[K, V])
 }
 
 // atOnce returns the loader, whose keys wait for no others.
-func (z *lazy[K, V]) atOnce(l *Loaders, fetch fetcher[K, V]) *loader[K, V] {
+func atOnce[K comparable, V any](l *Loaders, z *lazy[K, V], fetch fetcher[K, V]) *loader[K, V] {
 	z.once.Do(func() { z.loader = newLoader(l.session, 0, fetch) })
-	return z.loader
+	return z.loader.(*loader[K, V])
 }
 
 // Endpoint is something that Datadog gives for one key at a time.
@@ -72,13 +71,16 @@ type Endpoint[K comparable, V any] struct {
 func (p *Endpoint[K, V]) Load(ctx context.Context, l *Loaders, keys []K) []Result[V] {
 	held, ok := l.single.Load(p)
 	if !ok {
-		held, _ = l.single.LoadOrStore(p, newLoader(l.session, 0, p.fetch))
+		held, _ = l.single.LoadOrStore(p, newLoader(l.session, 0, singly(p.Get)))
 	}
 	return held.(*loader[K, V]).load(ctx, keys)
 }
 
-func (p *Endpoint[K, V]) fetch(ctx context.Context, from source, entries []*entry[K, V]) {
-	from.each(len(entries), func(i int) { entries[i].settle(p.Get(ctx, from.Session, entries[i].key)) })
+// singly gets each key by itself.
+func singly[K comparable, V any](get func(context.Context, *upstream.Session, K) (V, error)) fetcher[K, V] {
+	return func(ctx context.Context, from source, entries []*entry[K, V]) {
+		from.each(len(entries), func(i int) { entries[i].settle(get(ctx, from.Session, entries[i].key)) })
+	}
 }
 
 // Map returns f of each item.

@@ -32,12 +32,12 @@ type ownedLoaders[T any] struct {
 
 // ofTeams returns what each team owns, by name.
 func (o owned[T]) ofTeams(ctx context.Context, l *Loaders, in *ownedLoaders[T], teams []*upstream.Team) []Result[[]T] {
-	return in.byHandle.by(l, o.fetch).load(ctx, Map(teams, func(t *upstream.Team) string { return t.Handle }))
+	return batched(l, &in.byHandle, o.fetch).load(ctx, Map(teams, func(t *upstream.Team) string { return t.Handle }))
 }
 
 // all returns the whole list, by name.
 func (o owned[T]) all(ctx context.Context, l *Loaders, in *ownedLoaders[T]) ([]T, error) {
-	list := in.whole.atOnce(l, o.fetchAll).load(ctx, []struct{}{{}})[0]
+	list := atOnce(l, &in.whole, o.fetchAll).load(ctx, []struct{}{{}})[0]
 	return list.Value, list.Err
 }
 

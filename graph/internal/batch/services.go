@@ -105,7 +105,7 @@ func (l *Loaders) withoutTeam(ctx context.Context, all []service) (unowned []ser
 func (l *Loaders) FindService(ctx context.Context, name, namespace string) (*upstream.Service, error) {
 	name, _ = keyword("name", name) // no service has a name that is too long
 	namespace = trimShort(namespace)
-	found := l.servicesByName.by(l, servicesByName().fetch).load(ctx, []string{strings.ToLower(name)})[0]
+	found := batched(l, &l.servicesByName, servicesByName().fetch).load(ctx, []string{strings.ToLower(name)})[0]
 	matches := those(found.Value, func(s service) bool {
 		return namespace == "" || strings.EqualFold(namespaceOf(s), namespace)
 	})

@@ -36,7 +36,7 @@ type TeamRef struct{ ID, Handle *string }
 
 // FindTeams looks teams up, each with a name at least, or nil if there is none. The parts are those wanted later.
 func (l *Loaders) FindTeams(ctx context.Context, parts upstream.Parts, refs ...TeamRef) []Result[*upstream.Team] {
-	return l.teams.by(l, l.fetchTeams).load(ctx, Map(refs, func(ref TeamRef) teamKey {
+	return batched(l, &l.teams, l.fetchTeams).load(ctx, Map(refs, func(ref TeamRef) teamKey {
 		key := teamKey{need: upstream.TeamName, later: parts}
 		if ref.ID != nil {
 			key.id = ParseID(*ref.ID)
@@ -105,7 +105,7 @@ func (l *Loaders) amend(
 	members map[string]string,
 ) []Result[*upstream.Team] {
 	isWhole := func(t *upstream.Team) bool { return t == nil || need&^t.Has == 0 }
-	results := loadFor(ctx, l.teams.by(l, l.fetchTeams), teams, func(t *upstream.Team) (teamKey, bool) {
+	results := loadFor(ctx, batched(l, &l.teams, l.fetchTeams), teams, func(t *upstream.Team) (teamKey, bool) {
 		if isWhole(t) {
 			return teamKey{}, false
 		}

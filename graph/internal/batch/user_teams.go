@@ -33,7 +33,7 @@ func (l *Loaders) UserTeams(
 	keys := Map(users, func(u *upstream.User) teamListKey {
 		return teamListKey{u.ID, ValueOf(u.Email), parts, countOnly && !page.HasCursor()}
 	})
-	lists := l.teamLists.atOnce(l, l.sortTeamLists).load(ctx, keys)
+	lists := atOnce(l, &l.teamLists, l.sortTeamLists).load(ctx, keys)
 	windows := make([]Result[*MembershipWindow], len(lists))
 	for i, list := range lists {
 		windows[i].Err = list.Err
@@ -51,7 +51,7 @@ func (l *Loaders) sortTeamLists(ctx context.Context, from source, entries []*tea
 		return
 	}
 	userIDs := Map(entries, func(e *teamListEntry) string { return e.key.userID })
-	memberships := l.memberships.by(l, l.fetchMemberships).load(ctx, userIDs)
+	memberships := batched(l, &l.memberships, l.fetchMemberships).load(ctx, userIDs)
 	unsorted, parts := make([]Result[[]*upstream.Team], len(entries)), upstream.Parts(0)
 	emails, searches := map[string]string{}, 0
 	for i, e := range entries {

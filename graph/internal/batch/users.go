@@ -50,7 +50,7 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 			keys[i].email = strings.ToLower(keys[i].email)
 		}
 	}
-	results := l.users.by(l, fetchUsers).load(ctx, keys)
+	results := batched(l, &l.users, fetchUsers).load(ctx, keys)
 	for i := range results {
 		results[i].Err = cmp.Or(errs[i], results[i].Err)
 	}
@@ -69,7 +69,7 @@ func (l *Loaders) CompleteUsers(
 	parts upstream.Parts,
 	users []*upstream.User,
 ) []Result[*upstream.User] {
-	results := Map(loadFor(ctx, l.users.by(l, fetchUsers), users, func(u *upstream.User) (userKey, bool) {
+	results := Map(loadFor(ctx, batched(l, &l.users, fetchUsers), users, func(u *upstream.User) (userKey, bool) {
 		return userKey{id: u.ID}, parts&^u.Has != 0
 	}), likeliest)
 	for i := range results {

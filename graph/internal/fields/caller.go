@@ -10,7 +10,7 @@ import (
 
 type caller = *model.GatewayCaller
 
-func declareCaller(s *Schema) {
+func declareCaller(s *registry) {
 	declare(s, "GatewayCaller",
 		attribute("email", func(c caller) *string { return c.Email }),
 		attribute("canWrite", func(c caller) *bool { return &c.CanWrite }),

@@ -20,7 +20,7 @@ func (p pageInfo) cursor(i int) *string {
 	return new(p.window.Cursor(i))
 }
 
-func declarePageInfo(s *Schema) *objectType[pageInfo] {
+func declarePageInfo(s *registry) *objectType[pageInfo] {
 	return declare(s, "PageInfo",
 		attribute("hasNextPage", func(p pageInfo) *bool { return &p.hasNext }),
 		attribute("hasPreviousPage", func(p pageInfo) *bool { return &p.hasPrevious }),
@@ -50,18 +50,18 @@ func edgeAt[I any](w *paging.Window[I], i int) edge[I] {
 func itself[T any](item T) T { return item }
 
 // connection declares the types nameConnection and nameEdge, for items of type I whose nodes are of type N.
-func connection[I any, N comparable](s *Schema, name string, nodes *objectType[N], node func(I) N, more ...row[edge[I]]) *objectType[*paging.Window[I]] {
+func connection[I any, N comparable](s *registry, name string, nodes *objectType[N], node func(I) N, more ...row[edge[I]]) *objectType[*paging.Window[I]] {
 	return connectionOf(s, name, declareEdge(s, name, nodes, node, more...), nodes, node)
 }
 
-func declareEdge[I any, N comparable](s *Schema, name string, nodes *objectType[N], node func(I) N, more ...row[edge[I]]) *objectType[edge[I]] {
+func declareEdge[I any, N comparable](s *registry, name string, nodes *objectType[N], node func(I) N, more ...row[edge[I]]) *objectType[edge[I]] {
 	return declare(s, name+"Edge", append(more,
 		attribute("cursor", func(e edge[I]) *string { return new(e.window.Cursor(e.index)) }),
 		one("node", nodes, func(e edge[I]) N { return node(e.item()) }).ofItems(),
 	)...)
 }
 
-func connectionOf[I, N any](s *Schema, name string, edges *objectType[edge[I]], nodes *objectType[N], node func(I) N) *objectType[*paging.Window[I]] {
+func connectionOf[I, N any](s *registry, name string, edges *objectType[edge[I]], nodes *objectType[N], node func(I) N) *objectType[*paging.Window[I]] {
 	length := func(w *paging.Window[I]) int { return len(w.Items) }
 	return declare(s, name+"Connection",
 		indexed("edges", edges, length, edgeAt[I]).ofItems(),

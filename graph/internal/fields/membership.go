@@ -20,7 +20,7 @@ func roleOf(m membership) *string {
 	return new("MEMBER")
 }
 
-func declareMembership(s *Schema) *objectType[membership] {
+func declareMembership(s *registry) *objectType[membership] {
 	return declare(s, "TeamMembership",
 		attribute("id", func(m membership) *string { return new(m.TeamID + ":" + m.UserID) }),
 		attribute("role", roleOf),
@@ -30,7 +30,7 @@ func declareMembership(s *Schema) *objectType[membership] {
 
 func memberOf(m membership) user { return m.User }
 
-func declareMemberEdge(s *Schema) *objectType[edge[membership]] {
+func declareMemberEdge(s *registry) *objectType[edge[membership]] {
 	return declareEdge(s, "TeamMember", s.user, memberOf,
 		attribute("role", func(e edge[membership]) *string { return roleOf(e.item()) }),
 		attribute("provisionedBy", func(e edge[membership]) *string { return e.item().ProvisionedBy }),
@@ -38,7 +38,7 @@ func declareMemberEdge(s *Schema) *objectType[edge[membership]] {
 	)
 }
 
-func declareMembers(s *Schema) *objectType[memberships] {
+func declareMembers(s *registry) *objectType[memberships] {
 	return connectionOf(s, "TeamMember", s.memberEdge, s.user, memberOf)
 }
 
@@ -46,7 +46,7 @@ func loadMembers(ctx context.Context, l *batch.Loaders, f *plan.Field, teams []t
 	return l.Members(ctx, batch.MemberFilter{Page: f.Page, Search: f.Text("search"), OrderBy: f.Text("orderBy"), Role: f.Text("role"), CountOnly: !f.Of.Items}, teams)
 }
 
-func declareUserTeams(s *Schema) *objectType[memberships] {
+func declareUserTeams(s *registry) *objectType[memberships] {
 	return connection(s, "UserTeam", s.team, func(m membership) team { return m.Team },
 		attribute("role", func(e edge[membership]) *string { return roleOf(e.item()) }),
 		one("membership", s.membership, edge[membership].item),

@@ -15,7 +15,7 @@ type (
 	monitors = *paging.Window[monitor]
 )
 
-func declareMonitors(s *Schema) *objectType[monitors] {
+func declareMonitors(s *registry) *objectType[monitors] {
 	return connection(s, "DatadogMonitor", declare(s, "DatadogMonitor",
 		attribute("id", func(m monitor) *string { return &m.ID }),
 		attribute("name", func(m monitor) *string { return &m.Name }),

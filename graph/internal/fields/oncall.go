@@ -7,7 +7,7 @@ type (
 	step   = *upstream.OnCallStep
 )
 
-func declareOnCall(s *Schema) *objectType[onCall] {
+func declareOnCall(s *registry) *objectType[onCall] {
 	steps := declare(s, "TeamOnCallStep",
 		attribute("position", func(s step) *int32 { return &s.Position }),
 		many("responders", s.user, func(s step) []user { return s.Responders }).about(2),

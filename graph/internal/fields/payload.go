@@ -14,7 +14,7 @@ type payload = *model.Payload
 
 func writtenTeam(p payload) team { return cmp.Or(p.Team, &upstream.Team{ID: p.TeamID}) }
 
-func declarePayloads(s *Schema) {
+func declarePayloads(s *registry) {
 	declare(s, "TeamPayload", teamOf(s, writtenTeam), attribute("removedId", func(p payload) *string { return p.RemovedID }))
 	declare(s, "TeamLinkPayload", one("link", s.link, func(p payload) link { return link{p.Link, writtenTeam(p)} }))
 	declare(s, "TeamMemberPayload",

@@ -21,8 +21,13 @@ import (
 type Schema struct {
 	Rows  plan.Rows
 	types map[string]anyType
-	// AppURL is where the url fields lead. It is set before the first Load.
-	AppURL string
+}
+
+// registry is a Schema while its rows are declared. It stays out of
+// Schema, so that other packages do not compile its generic types again.
+type registry struct {
+	*Schema
+	appURL string
 
 	// These are the types that several others lead to.
 	team       *objectType[team]
@@ -42,7 +47,7 @@ type anyType interface {
 }
 
 // declare adds an object type.
-func declare[T any](s *Schema, name string, rows ...row[T]) *objectType[T] {
+func declare[T any](s *registry, name string, rows ...row[T]) *objectType[T] {
 	t, record := &objectType[T]{name: name, rows: rows}, reflect.TypeFor[T]()
 	if record.Kind() == reflect.Pointer {
 		record = record.Elem()
@@ -54,9 +59,10 @@ func declare[T any](s *Schema, name string, rows ...row[T]) *objectType[T] {
 	return t
 }
 
-// New returns the rows. Its error names each field of the schema that has no row, or the wrong one.
-func New(schema *ast.Schema) (*Schema, error) {
-	s := &Schema{Rows: plan.Rows{}, types: map[string]anyType{}}
+// New returns the rows, whose url fields lead to appURL.
+// Its error names each field of the schema that has no row, or the wrong one.
+func New(schema *ast.Schema, appURL string) (*Schema, error) {
+	s := &registry{Schema: &Schema{Rows: plan.Rows{}, types: map[string]anyType{}}, appURL: appURL}
 	// Teams and users lead back to themselves, so they are declared before their rows.
 	s.team, s.user = declareTeam(s), declareUser(s)
 	s.pageInfo, s.link, s.membership = declarePageInfo(s), declareLink(s), declareMembership(s)
@@ -66,7 +72,7 @@ func New(schema *ast.Schema) (*Schema, error) {
 	declarePayloads(s)
 	declareCaller(s)
 	declare(s, "_Service", attribute("sdl", func(service model.Service) *string { return service.SDL }))
-	return s, s.bind(schema)
+	return s.Schema, s.bind(schema)
 }
 
 func (s *Schema) bind(schema *ast.Schema) error {

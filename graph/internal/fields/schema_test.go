@@ -25,7 +25,7 @@ func schemaText(t *testing.T) string {
 }
 
 func TestEveryFieldHasItsRow(t *testing.T) {
-	if _, err := New(gqlparser.MustLoadSchema(&ast.Source{Input: schemaText(t)})); err != nil {
+	if _, err := New(gqlparser.MustLoadSchema(&ast.Source{Input: schemaText(t)}), ""); err != nil {
 		t.Error(err)
 	}
 }
@@ -39,13 +39,13 @@ func TestAMissingOrWrongRowIsNamed(t *testing.T) {
 		{"  icon: String", "  picture: String", "User.icon has a row, but is not in the schema"},
 		{"scalar _Any", "scalar _Any type Widget { size: Int }", "Widget.size is in the schema, but has no row"},
 	} {
-		_, err := New(gqlparser.MustLoadSchema(&ast.Source{Input: strings.ReplaceAll(schemaText(t), c.old, c.changed)}))
+		_, err := New(gqlparser.MustLoadSchema(&ast.Source{Input: strings.ReplaceAll(schemaText(t), c.old, c.changed)}), "")
 		if err == nil || !strings.Contains(err.Error(), c.says) {
 			t.Errorf("got %v, want %s", err, c.says)
 		}
 	}
 
-	teams := declareTeam(&Schema{types: map[string]anyType{}})
+	teams := declareTeam(&registry{Schema: &Schema{types: map[string]anyType{}}})
 	teams.rows = []row[team]{attribute("nickname", func(t team) *string { return t.Summary })}
 	if _, err := teams.declarations(); err == nil || !strings.Contains(err.Error(), "Team.nickname reads the record's field Nickname") {
 		t.Errorf("a row whose part is unknown gives %v", err)

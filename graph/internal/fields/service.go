@@ -16,7 +16,7 @@ type (
 	services = *paging.Window[service]
 )
 
-func declareServices(s *Schema) *objectType[services] {
+func declareServices(s *registry) *objectType[services] {
 	url := func(of service) *string { return s.appPage("/services?selectedService=", of.Name) }
 	return connection(s, "DatadogService", declare(s, "DatadogService",
 		attribute("id", func(s service) *string { return &s.ID }),

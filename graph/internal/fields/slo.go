@@ -14,7 +14,7 @@ type (
 	slos = *paging.Window[slo]
 )
 
-func declareSLOs(s *Schema) *objectType[slos] {
+func declareSLOs(s *registry) *objectType[slos] {
 	return connection(s, "DatadogSlo", declare(s, "DatadogSlo",
 		attribute("id", func(o slo) *string { return &o.ID }),
 		attribute("name", func(o slo) *string { return &o.Name }),

@@ -12,13 +12,13 @@ import (
 
 type team = *upstream.Team
 
-func declareTeam(s *Schema) *objectType[team] {
+func declareTeam(s *registry) *objectType[team] {
 	t := declare[team](s, "Team")
 	t.partial = &partial[team]{batch.TeamID, func(t team) upstream.Parts { return t.Has }, upstream.PartOf[upstream.Team], (*batch.Loaders).CompleteTeams}
 	return t
 }
 
-func teamRows(s *Schema) []row[team] {
+func teamRows(s *registry) []row[team] {
 	return []row[team]{
 		attribute("id", func(t team) *string { return &t.ID }),
 		attribute("handle", func(t team) *string { return &t.Handle }),
@@ -66,7 +66,7 @@ func relatives[V any](load func(*batch.Loaders, context.Context, upstream.Parts,
 }
 
 // teamOf is the team that an object belongs to, of which the object may know only the id.
-func teamOf[T any](s *Schema, get func(T) team) row[T] {
+func teamOf[T any](s *registry, get func(T) team) row[T] {
 	return loadOne("team", s.team, func(ctx context.Context, l *batch.Loaders, f *plan.Field, objects []T) []batch.Result[team] {
 		return l.NameTeams(ctx, f.Of.Needs, batch.Map(objects, get))
 	})

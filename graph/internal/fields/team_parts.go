@@ -17,7 +17,7 @@ type link struct {
 	team team
 }
 
-func declareLink(s *Schema) *objectType[link] {
+func declareLink(s *registry) *objectType[link] {
 	return declare(s, "TeamLink",
 		attribute("id", func(l link) *string { return &l.ID }),
 		attribute("label", func(l link) *string { return &l.Label }),
@@ -27,14 +27,14 @@ func declareLink(s *Schema) *objectType[link] {
 	)
 }
 
-func declarePermission(s *Schema) *objectType[upstream.Permission] {
+func declarePermission(s *registry) *objectType[upstream.Permission] {
 	return declare(s, "TeamPermission",
 		attribute("action", func(p upstream.Permission) *string { return &p.Action }),
 		attribute("allowed", func(p upstream.Permission) *bool { return &p.Allowed }),
 	)
 }
 
-func declareSetting(s *Schema) *objectType[setting] {
+func declareSetting(s *registry) *objectType[setting] {
 	return declare(s, "TeamPermissionSetting",
 		attribute("action", func(s setting) *string { return &s.Action }),
 		attribute("title", func(s setting) *string { return s.Title }),
@@ -44,7 +44,7 @@ func declareSetting(s *Schema) *objectType[setting] {
 	)
 }
 
-func declareRule(s *Schema) *objectType[rule] {
+func declareRule(s *registry) *objectType[rule] {
 	return declare(s, "TeamNotificationRule",
 		attribute("id", func(r rule) *string { return &r.ID }),
 		attribute("emailEnabled", func(r rule) *bool { return r.EmailEnabled }),
@@ -57,7 +57,7 @@ func declareRule(s *Schema) *objectType[rule] {
 	)
 }
 
-func declareExternalTeam(s *Schema) *objectType[external] {
+func declareExternalTeam(s *registry) *objectType[external] {
 	return declare(s, "ExternalTeam",
 		attribute("source", func(c external) *string { return c.Source }),
 		attribute("externalId", func(c external) *string { return &c.ExternalID }),

@@ -9,13 +9,13 @@ import (
 
 type user = *upstream.User
 
-func declareUser(s *Schema) *objectType[user] {
+func declareUser(s *registry) *objectType[user] {
 	t := declare[user](s, "User")
 	t.partial = &partial[user]{batch.UserID, func(u user) upstream.Parts { return u.Has }, upstream.PartOf[upstream.User], (*batch.Loaders).CompleteUsers}
 	return t
 }
 
-func userRows(s *Schema) []row[user] {
+func userRows(s *registry) []row[user] {
 	return []row[user]{
 		attribute("id", func(u user) *string { return &u.ID }),
 		attribute("name", func(u user) *string { return u.Name }),
@@ -39,7 +39,7 @@ func userRows(s *Schema) []row[user] {
 	}
 }
 
-func declareRole(s *Schema) *objectType[upstream.Role] {
+func declareRole(s *registry) *objectType[upstream.Role] {
 	return declare(s, "UserRole",
 		attribute("id", func(r upstream.Role) *string { return &r.ID }),
 		attribute("name", func(r upstream.Role) *string { return r.Name }),
