@@ -8,7 +8,7 @@ const apidiff = "golang.org/x/exp/cmd/apidiff@v0.0.0-20261121134650-e1094eeca1b5
 
 const go = (cwd, ...args) => execFileSync("go", args, { cwd, encoding: "utf8", stdio: "pipe" });
 
-export const describeAPI = (module = root) => go(root, "run", "./scripts/declarations", module, "graph", "upstream");
+export const describeAPI = (module = root) => go(join(root, "e2e/released/declarations"), "run", ".", module, "graph", "upstream");
 
 // Makes a module of the declarations, and returns the file of its export data.
 function exportData(declarations) {
