@@ -16,10 +16,8 @@ import (
 
 // Run prints the report. It returns an error unless teams can be read and nothing is contradicted.
 func Run(ctx context.Context, settings *config.Config, host gateway.Host, out io.Writer) error {
-	// What a replica has cached would say nothing of Datadog now. The session itself asks for nothing twice.
 	cfg := *settings
-	cfg.RedisURL = ""
-	cfg.CacheTTL, cfg.StatusTTL, cfg.StaleTTL = 0, 0, 0
+	cfg.RedisURL = "" // what the replicas know would say nothing of Datadog now
 	cfg.MaxCalls = min(cfg.MaxCalls, maxCalls)
 
 	calls := &meter{timeout: cfg.Timeout}

@@ -25,6 +25,8 @@ func Connect(
 ) (_ *upstream.Session, end func(), _ error) {
 	opts := upstreamOptions(cfg, cfg.UpstreamURL, userAgent(host.Version), host.Dialer, host.Log)
 	opts.Observer = observer
+	// The session keeps every answer. A cache would only add refreshes, and other replicas' old answers.
+	opts.CacheTTL, opts.StatusTTL, opts.StaleTTL = 0, nil, 0
 	endDemo := func() {}
 	if cfg.Demo {
 		inProcess := &network.Memory{}

@@ -45,8 +45,6 @@ type run struct {
 func Run(ctx context.Context, settings *config.Config, opts *config.Query, host gateway.Host, streams Streams) error {
 	cfg := *settings
 	cfg.Introspection = true // it is turned off against callers, and there are none
-	// The session keeps every answer. A cache would only add refreshes, and other replicas' old answers.
-	cfg.CacheTTL, cfg.StatusTTL, cfg.StaleTTL = 0, 0, 0
 
 	r := &run{
 		cfg:      &cfg,
