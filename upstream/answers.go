@@ -13,6 +13,10 @@ import (
 // maxTotal is far above any organisation's list. Room is made for all the pages of a list before they are read.
 const maxTotal = 1_000_000
 
+func tooLong(total int) error {
+	return fmt.Errorf("it claims a list of %d, and the gateway reads none above %d", total, maxTotal)
+}
+
 // Page is one page of a list.
 type Page[T any] struct {
 	Items []T
@@ -76,7 +80,7 @@ func (rs records[T]) page(body []byte, number int) (*Page[T], error) {
 	case err != nil:
 		return nil, err
 	case doc.Total > maxTotal:
-		return nil, fmt.Errorf("it claims a list of %d, and the gateway reads none above %d", doc.Total, maxTotal)
+		return nil, tooLong(doc.Total)
 	case doc.Total < 0 && (len(items) >= PageSize || len(items) == 0 && number > 0):
 		return nil, errors.New("it does not say how long the list is")
 	case doc.Total < 0:

@@ -93,7 +93,7 @@ func decodeSLOs(body []byte, number int) (*OwnedPage[*SLO], error) {
 	case doc.Total < 0:
 		return groupByOwner(slos, len(slos) >= PageSize), nil
 	case doc.Total > maxTotal:
-		return nil, fmt.Errorf("it claims a list of %d, and the gateway reads none above %d", doc.Total, maxTotal)
+		return nil, tooLong(doc.Total)
 	case len(slos) == 0 && doc.Total > number*PageSize:
 		return nil, fmt.Errorf("page %d of a list of %d is empty", number, doc.Total)
 	}
