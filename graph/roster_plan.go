@@ -13,7 +13,7 @@ import (
 	"teamgraph/upstream"
 )
 
-// findRosterTeam returns the team whose members are to be set, if they can be.
+// findRosterTeam sets the change's team, and returns why its members cannot be set, or nil.
 func (c *change) findRosterTeam(ctx context.Context, l *batch.Loaders, ref batch.TeamRef) error {
 	found := l.FindTeams(ctx, upstream.TeamManaged, ref)[0]
 	if found.Value == nil || found.Err != nil {
@@ -68,8 +68,9 @@ func planRoster(
 	// them since. The changes that either case needs are made, and one that turns out to be needless is no failure.
 	asRead := differences(roster, users, roles)
 	asNoted := differences(withNote(roster, note), users, roles)
-	changes := slices.Concat(asRead, lacking(asRead, asNoted))
-	doubtful := slices.Concat(lacking(asRead, asNoted), lacking(asNoted, asRead))
+	onlyNoted := lacking(asRead, asNoted)
+	changes := slices.Concat(asRead, onlyNoted)
+	doubtful := slices.Concat(onlyNoted, lacking(asNoted, asRead))
 	for i, change := range changes {
 		changes[i].mayBeNeedless = slices.ContainsFunc(doubtful, change.equal)
 	}

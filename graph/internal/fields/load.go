@@ -78,7 +78,7 @@ func (t *objectType[T]) cells(ctx context.Context, r *Request, sel *plan.Selecti
 			}
 			cells.Errs[i] = err
 		}
-		cells.Spans[i] = (writer.Span{From: -1, To: -1})
+		cells.Spans[i] = writer.Span{From: -1, To: -1}
 		if length >= 0 {
 			cells.Spans[i], count = writer.Span{From: count, To: count + length}, count+length
 		}
