@@ -11,8 +11,8 @@ import (
 	"net/http"
 
 	"teamgraph/internal/cache"
-	"teamgraph/upstream/internal/session"
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/session"
+	"teamgraph/internal/datadog/transport"
 )
 
 type (

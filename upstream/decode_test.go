@@ -7,7 +7,7 @@ import (
 	"testing"
 	"unicode/utf8"
 
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/transport"
 )
 
 const invented = `{"data": [{"id": "t1", "type": "team", "attributes": {"name": "N", "handle": "n", "link_count": 1, "color": {"x": [1]},

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"time"
 
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/transport"
 )
 
 // Error is the type of every error that a Session returns. Its text holds no

@@ -1,6 +1,6 @@
 package upstream
 
-import "teamgraph/upstream/internal/pace"
+import "teamgraph/internal/datadog/pace"
 
 // RateLimit is one of Datadog's rate limits: the Name of its bucket, and the Calls that it allows in each Period.
 type RateLimit = pace.Limit

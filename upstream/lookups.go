@@ -3,7 +3,7 @@ package upstream
 import (
 	"context"
 
-	"teamgraph/upstream/internal/session"
+	"teamgraph/internal/datadog/session"
 )
 
 // Lookups adds up what all the sessions of one credential have looked

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/transport"
 )
 
 // PageSize is the size of every page asked for. It is Datadog's largest, and a

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"teamgraph/upstream/internal/session"
+	"teamgraph/internal/datadog/session"
 )
 
 type (

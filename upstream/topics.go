@@ -3,7 +3,7 @@ package upstream
 import (
 	"strings"
 
-	"teamgraph/upstream/internal/session"
+	"teamgraph/internal/datadog/session"
 )
 
 // A topic is something that answers are about. Each read names its topics beside its path, and each

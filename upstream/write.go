@@ -4,7 +4,7 @@ import (
 	"context"
 	"encoding/json"
 
-	"teamgraph/upstream/internal/session"
+	"teamgraph/internal/datadog/session"
 )
 
 // Optional is a value in a write that may be left out, set, or set to null.

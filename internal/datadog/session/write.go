@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/pace"
+	"teamgraph/internal/datadog/transport"
 )
 
 // Write is a request that changes something.

@@ -7,9 +7,9 @@ import (
 	"net/http"
 	"time"
 
+	"teamgraph/internal/datadog/breaker"
+	"teamgraph/internal/datadog/pace"
 	"teamgraph/internal/detach"
-	"teamgraph/upstream/internal/breaker"
-	"teamgraph/upstream/internal/pace"
 )
 
 const (

@@ -6,7 +6,7 @@ import (
 	"sync"
 
 	"teamgraph/internal/cache"
-	"teamgraph/upstream/internal/replica"
+	"teamgraph/internal/datadog/replica"
 )
 
 // turns are locks by name. They span credentials, as two callers may change the same team with their own.

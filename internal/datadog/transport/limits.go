@@ -1,6 +1,6 @@
 package transport
 
-import "teamgraph/upstream/internal/pace"
+import "teamgraph/internal/datadog/pace"
 
 // RateLimits returns the rate limits that one credential has met.
 func (c *Client) RateLimits(of *Limits) []pace.Limit { return c.queue.Limits(&of.budget) }

@@ -5,7 +5,7 @@ import (
 	"sort"
 	"time"
 
-	"teamgraph/upstream/internal/replica"
+	"teamgraph/internal/datadog/replica"
 )
 
 // maxLogged bounds a log. When it is full the older half goes, and with it every answer that is as old.

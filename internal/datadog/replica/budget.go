@@ -5,7 +5,7 @@ import (
 	"net/http"
 	"time"
 
-	"teamgraph/upstream/internal/pace"
+	"teamgraph/internal/datadog/pace"
 )
 
 // One hash holds a credential's budget: the bucket of each route, and the fields of each bucket.

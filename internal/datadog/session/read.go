@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/transport"
 )
 
 // Read is a GET, and what to make of its answer.

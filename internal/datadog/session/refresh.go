@@ -5,7 +5,7 @@ import (
 	"math"
 	"time"
 
-	"teamgraph/upstream/internal/pace"
+	"teamgraph/internal/datadog/pace"
 )
 
 // dueAfter is the age at which an answer is read again, so that calls rise by a third at most.

@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"teamgraph/upstream/internal/replica"
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/replica"
+	"teamgraph/internal/datadog/transport"
 )
 
 // MaxAccounts bounds the credentials of which anything is remembered.

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"teamgraph/internal/cache"
+	"teamgraph/internal/datadog/replica"
+	"teamgraph/internal/datadog/transport"
 	"teamgraph/internal/flight"
 	"teamgraph/internal/network"
-	"teamgraph/upstream/internal/replica"
-	"teamgraph/upstream/internal/transport"
 )
 
 // ClientOptions configure a Client. All but RedisURL, Dialer, RateReserve and the lifetimes are required.

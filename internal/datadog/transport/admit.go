@@ -3,9 +3,9 @@ package transport
 import (
 	"context"
 
-	"teamgraph/upstream/internal/breaker"
-	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/replica"
+	"teamgraph/internal/datadog/breaker"
+	"teamgraph/internal/datadog/pace"
+	"teamgraph/internal/datadog/replica"
 )
 
 // permit is the right to send one call: a concurrency slot and a unit of rate budget.

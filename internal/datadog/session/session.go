@@ -6,8 +6,8 @@ import (
 	"sync"
 	"time"
 
-	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/pace"
+	"teamgraph/internal/datadog/transport"
 )
 
 // Options configure one operation's use of a Client.

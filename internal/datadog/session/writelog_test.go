@@ -5,7 +5,7 @@ import (
 	"testing"
 	"time"
 
-	"teamgraph/upstream/internal/replica"
+	"teamgraph/internal/datadog/replica"
 )
 
 func topics(id any) []Topic { return []Topic{{Kind: "kind", ID: fmt.Sprint(id)}} }

@@ -10,8 +10,8 @@ import (
 
 	"github.com/klauspost/compress/gzhttp"
 
+	"teamgraph/internal/datadog/pace"
 	"teamgraph/internal/network"
-	"teamgraph/upstream/internal/pace"
 )
 
 // closable keeps CloseIdleConnections, which the gzip wrapper hides.

@@ -7,9 +7,9 @@ import (
 	"net/http"
 	"time"
 
-	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/replica"
-	"teamgraph/upstream/internal/transport"
+	"teamgraph/internal/datadog/pace"
+	"teamgraph/internal/datadog/replica"
+	"teamgraph/internal/datadog/transport"
 )
 
 // fetch is one read by one view, on its way from the cache to Datadog.

@@ -10,10 +10,10 @@ import (
 	"sync"
 	"time"
 
+	"teamgraph/internal/datadog/breaker"
+	"teamgraph/internal/datadog/pace"
+	"teamgraph/internal/datadog/replica"
 	"teamgraph/internal/network"
-	"teamgraph/upstream/internal/breaker"
-	"teamgraph/upstream/internal/pace"
-	"teamgraph/upstream/internal/replica"
 )
 
 // Options configure a Client.
