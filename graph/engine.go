@@ -18,6 +18,7 @@ import (
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/plan"
 	"teamgraph/graph/internal/writer"
+	"teamgraph/internal/datadog/session"
 )
 
 // engine does the work of an Executor.
@@ -102,7 +103,9 @@ func (e *engine) run(ctx context.Context, o *operation, opCtx *graphql.Operation
 	defer e.contain(ctx, res)
 	ctx = graphql.WithOperationContext(context.WithValue(ctx, operationKey{}, o), opCtx)
 	ctx = graphql.WithResponseContext(ctx, e.present, e.recovered)
-	data, errs, err := o.assemble(e.schema.Exec(ctx)(ctx).Data)
+	frame := e.schema.Exec(ctx)(ctx).Data
+	session.Of(o.Session).Announce(ctx)
+	data, errs, err := o.assemble(frame)
 	if err != nil {
 		if opCtx.Operation.Operation == ast.Mutation {
 			err = &fault.Partial{Done: "the mutations have run, but their results cannot be shown", Err: err}

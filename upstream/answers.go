@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -104,11 +105,11 @@ func getPage[T any](
 	decode := func(body []byte) (*Page[T], error) { return rs.page(body, number) }
 	var holds carrying[*Page[T]]
 	if items.topics != nil {
-		holds.topics = func(page *Page[T]) []topic { return items.topics(page.Items) }
+		holds.topics = func(page *Page[T]) []topic.Topic { return items.topics(page.Items) }
 	}
-	if items.prune != nil {
-		holds.prune = func(page *Page[T], isOutdated func(topic) bool) *Page[T] {
-			return &Page[T]{Items: items.prune(page.Items, isOutdated), Total: page.Total}
+	if items.without != nil {
+		holds.without = func(page *Page[T], isOutdated func(topic.Topic) bool) *Page[T] {
+			return &Page[T]{Items: items.without(page.Items, isOutdated), Total: page.Total}
 		}
 	}
 	page, readAt, err := getCarrying(ctx, s, r, decode, holds)

@@ -1,8 +1,8 @@
 // Package upstream is teamgraph's client for Datadog's Teams and Users API.
 //
 // It holds a file for each resource, with its paths, parameters and attributes.
-// Caching and shared calls are in internal/session, and retries and pacing in
-// internal/transport. Records that it returns are shared between callers and
+// Caching, shared calls, retries and pacing are in the packages under
+// internal/datadog. Records that it returns are shared between callers and
 // must not be changed.
 package upstream
 
@@ -53,7 +53,8 @@ func (c *Client) Waiting() int { return c.core.Waiting() }
 // Begin starts a session.
 func (c *Client) Begin(ctx context.Context, cred Credential, opts SessionOptions) *Session {
 	account := c.sizes.GetOrCreate(cred.fingerprint, func() *sizes { return &sizes{} })
-	return &Session{core: c.core.Begin(ctx, signer{cred}, opts), account: account, written: &written{}, client: c}
+	s := &Session{account: account, written: &written{}, client: c}
+	return s.view(c.core.Begin(ctx, signer{cred}, opts))
 }
 
 // signer lends a Credential to the transport, with methods that Credential must not export.

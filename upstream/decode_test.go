@@ -88,7 +88,7 @@ func FuzzDecoder(f *testing.F) {
 		_, _ = plain(ruleDecoder).all(body)
 		_, _ = plain(settingDecoder).all(body)
 		_, _ = plain(connectionDecoder).all(body)
-		_, _ = decodeServices(trimServices(body))
+		_, _ = decodeServices(trimServices(body), 1)
 		_, _ = decodeSLOs(trimSLOs(body), 0)
 		transport.ReasonOf(body)
 		page, err := listedTeams(ListShape(TeamPermissions)).page(body, 0)

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -24,13 +25,13 @@ type HierarchyQuery struct{ ParentID, ChildID string }
 
 // Hierarchy is GET /api/v2/team-hierarchy-links.
 func (s *Session) Hierarchy(ctx context.Context, q HierarchyQuery, number int) (*Page[*HierarchyLink], error) {
-	r := newRequest(http.MethodGet, hierarchyRoute, teamsRead).about(wholeHierarchy()).page(number).
+	r := newRequest(http.MethodGet, hierarchyRoute, teamsRead).about(topic.WholeHierarchy()).page(number).
 		param("filter[parent_team]", q.ParentID).param("filter[sub_team]", q.ChildID)
 	var total *atomic.Int64
 	if q == (HierarchyQuery{}) {
 		total = &s.account.hierarchy
 	}
-	teams := carrying[[]*HierarchyLink]{topics: existenceOfEnds, prune: pruneEnds}
+	teams := carrying[[]*HierarchyLink]{topics: existenceOfEnds, without: withoutOutdatedEnds}
 	page, err := getPage(ctx, s, r, number, total, hierarchyLinks(), teams)
 	if page != nil && s.patches() != nil {
 		links := slices.Clone(patched(s, q, page.Items))
@@ -42,31 +43,31 @@ func (s *Session) Hierarchy(ctx context.Context, q HierarchyQuery, number int) (
 	return page, err
 }
 
-func existenceOfEnds(links []*HierarchyLink) (topics []topic) {
+func existenceOfEnds(links []*HierarchyLink) (topics []topic.Topic) {
 	for _, link := range links {
-		topics = append(topics, existenceOf(link.Parent.ID), existenceOf(link.Child.ID))
+		topics = append(topics, topic.ExistenceOf(link.Parent.ID), topic.ExistenceOf(link.Child.ID))
 	}
 	return topics
 }
 
-// pruneEnds leaves only the id of a team that has changed. Most writes then cost the hierarchy nothing.
-func pruneEnds(links []*HierarchyLink, isOutdated func(topic) bool) []*HierarchyLink {
+// withoutOutdatedEnds leaves only the id of a team that has changed. Most writes then cost the hierarchy nothing.
+func withoutOutdatedEnds(links []*HierarchyLink, isOutdated func(topic.Topic) bool) []*HierarchyLink {
 	current := func(t *Team) *Team {
-		if isOutdated(recordOf(t.ID)) {
+		if isOutdated(topic.RecordOf(t.ID)) {
 			return &Team{ID: t.ID}
 		}
 		return t
 	}
-	pruned := make([]*HierarchyLink, len(links))
+	kept := make([]*HierarchyLink, len(links))
 	for i, link := range links {
-		pruned[i] = &HierarchyLink{link.ID, current(link.Parent), current(link.Child)}
+		kept[i] = &HierarchyLink{link.ID, current(link.Parent), current(link.Child)}
 	}
-	return pruned
+	return kept
 }
 
 // AddHierarchyLink is POST /api/v2/team-hierarchy-links.
 func (s *Session) AddHierarchyLink(ctx context.Context, parentID, childID string) error {
-	r := newRequest(http.MethodPost, hierarchyRoute, toManageTeams).outdates(wholeHierarchy())
+	r := newRequest(http.MethodPost, hierarchyRoute, toManageTeams).outdates(topic.WholeHierarchy())
 	link, err := send(ctx, s, r, payload{
 		Type: "team_hierarchy_links",
 		Relationships: map[string]relationship{
@@ -85,7 +86,7 @@ func (s *Session) AddHierarchyLink(ctx context.Context, parentID, childID string
 // RemoveHierarchyLink is DELETE /api/v2/team-hierarchy-links/{link_id}.
 func (s *Session) RemoveHierarchyLink(ctx context.Context, id string) error {
 	r := newRequest(http.MethodDelete, hierarchyRoute+"/{link_id}", toManageTeams, id)
-	err := s.remove(ctx, r.outdates(wholeHierarchy()))
+	err := s.remove(ctx, r.outdates(topic.WholeHierarchy()))
 	return wrote(s, err, func(_ HierarchyQuery, list []*HierarchyLink) []*HierarchyLink {
 		return replaced(list, func(l *HierarchyLink) bool { return l.ID == id })
 	})

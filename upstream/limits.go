@@ -6,4 +6,4 @@ import "teamgraph/internal/datadog/pace"
 type RateLimit = pace.Limit
 
 // RateLimits returns the limits that Datadog has stated to the session's credential, by name.
-func (s *Session) RateLimits() []RateLimit { return s.core.RateLimits() }
+func (s *Session) RateLimits() []RateLimit { return s.core().RateLimits() }

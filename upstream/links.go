@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"slices"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -36,7 +37,7 @@ type LinkChange struct {
 
 // Links is GET /api/v2/team/{team_id}/links, by position. It returns nil for an unknown team.
 func (s *Session) Links(ctx context.Context, teamID string) ([]*Link, error) {
-	r := newRequest(http.MethodGet, linksRoute, teamsRead, teamID).about(linksOf(teamID))
+	r := newRequest(http.MethodGet, linksRoute, teamsRead, teamID).about(topic.LinksOf(teamID))
 	links, _, err := get(ctx, s, r, func(body []byte) ([]*Link, error) {
 		links, err := plain(linkDecoder).all(body)
 		sortLinks(links)
@@ -56,7 +57,7 @@ func (s *Session) UpdateLink(ctx context.Context, teamID, id string, change Link
 }
 
 func (s *Session) sendLink(ctx context.Context, r *request, teamID string, change LinkChange) (*Link, error) {
-	r.outdates(linksOf(teamID), recordOf(teamID))
+	r.outdates(topic.LinksOf(teamID), topic.RecordOf(teamID))
 	link, err := send(ctx, s, r, payload{Type: "team_links", Attributes: change}, plain(linkDecoder).one)
 	return link, wroteList(s, err, teamID, func(list []*Link) []*Link {
 		list = replaced(list, func(l *Link) bool { return l.ID == link.ID }, link)
@@ -67,7 +68,7 @@ func (s *Session) sendLink(ctx context.Context, r *request, teamID string, chang
 
 // DeleteLink is DELETE /api/v2/team/{team_id}/links/{link_id}.
 func (s *Session) DeleteLink(ctx context.Context, teamID, id string) error {
-	r := newRequest(http.MethodDelete, linkRoute, toEditTeam, teamID, id).outdates(linksOf(teamID), recordOf(teamID))
+	r := newRequest(http.MethodDelete, linkRoute, toEditTeam, teamID, id).outdates(topic.LinksOf(teamID), topic.RecordOf(teamID))
 	err := s.remove(ctx, r)
 	return wroteList(s, err, teamID, func(list []*Link) []*Link {
 		return replaced(list, func(l *Link) bool { return l.ID == id })

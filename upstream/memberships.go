@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -41,7 +42,7 @@ type MemberQuery struct {
 
 // Members is GET /api/v2/team/{team_id}/memberships. It returns nil for an unknown team.
 func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page[*Membership], error) {
-	r := newRequest(http.MethodGet, membershipsRoute, teamsRead, q.TeamID).about(membersOf(q.TeamID)).page(number).
+	r := newRequest(http.MethodGet, membershipsRoute, teamsRead, q.TeamID).about(topic.MembersOf(q.TeamID)).page(number).
 		param("sort", q.Sort).param("filter[keyword]", q.Keyword)
 	page, err := getPage(ctx, s, r, number, nil, membershipsOfTeam(q.TeamID), carrying[[]*Membership]{})
 	if page != nil {
@@ -52,8 +53,8 @@ func (s *Session) Members(ctx context.Context, q MemberQuery, number int) (*Page
 
 // UserMemberships is GET /api/v2/users/{user_id}/memberships. It returns nil for an unknown user.
 func (s *Session) UserMemberships(ctx context.Context, userID string) ([]*Membership, error) {
-	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}/memberships", teamsRead, userID).about(teamsOf(userID))
-	teams := carrying[[]*Membership]{topics: func(list []*Membership) (topics []topic) {
+	r := newRequest(http.MethodGet, "/api/v2/users/{user_id}/memberships", teamsRead, userID).about(topic.TeamsOf(userID))
+	teams := carrying[[]*Membership]{topics: func(list []*Membership) (topics []topic.Topic) {
 		for _, m := range list {
 			topics = append(topics, carried(m.Team))
 		}
@@ -61,6 +62,14 @@ func (s *Session) UserMemberships(ctx context.Context, userID string) ([]*Member
 	}}
 	list, _, err := getCarrying(ctx, s, r, membershipsOfUser(userID).all, teams)
 	return patched(s, teamsOfUser(userID), list), err
+}
+
+// carried returns the topic of a team that an answer holds, or only names.
+func carried(t *Team) topic.Topic {
+	if t.Has == 0 {
+		return topic.ExistenceOf(t.ID)
+	}
+	return topic.RecordOf(t.ID)
 }
 
 type roleChange struct {
@@ -75,13 +84,13 @@ func roleOf(admin bool) roleChange {
 	return roleChange{Optional[string]{Set: true}}
 }
 
-// roleTopics include the team's record, which holds its count of members and what the viewer may do.
-func roleTopics(teamID, userID string) []topic {
-	return []topic{membersOf(teamID), teamsOf(userID), recordOf(teamID)}
+// roleTopics include the team's record, which holds its count of members. It and the settings also say what the viewer may do.
+func roleTopics(teamID, userID string) []topic.Topic {
+	return []topic.Topic{topic.MembersOf(teamID), topic.TeamsOf(userID), topic.RecordOf(teamID), topic.SettingsOf(teamID)}
 }
 
-func membershipTopics(teamID, userID string) []topic {
-	return append(roleTopics(teamID, userID), allMemberships())
+func membershipTopics(teamID, userID string) []topic.Topic {
+	return append(roleTopics(teamID, userID), topic.AllMemberships())
 }
 
 // AddMember is POST /api/v2/team/{team_id}/memberships.

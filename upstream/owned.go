@@ -1,6 +1,7 @@
 package upstream
 
 import (
+	"slices"
 	"strings"
 	"sync"
 )
@@ -15,10 +16,13 @@ type OwnedPage[T any] struct {
 	items []T
 	// size counts the records that are not among the items too.
 	size int
-	// lastID is the id of the last record.
-	lastID string
-	// byOwner holds places in items. The cache would weigh a record again for each pointer to it.
-	byOwner map[string][]int
+	// firstID is the id of the first record that Datadog sent, and lastID that of the page's last.
+	firstID, lastID string
+	// overlaps is true if Datadog was also asked for the record before the page's first, and priorID is its id.
+	overlaps bool
+	priorID  string
+	// torn is true if the page was put together from smaller ones that did not follow each other.
+	torn bool
 }
 
 // All returns the records, whoever owns them.
@@ -26,14 +30,27 @@ func (p *OwnedPage[T]) All() []T { return p.items }
 
 // Of returns the records whose owner is the whole handle, in any case. Datadog's filters may let others through.
 func (p *OwnedPage[T]) Of(handle string) (records []T) {
-	for _, place := range p.byOwner[strings.ToLower(handle)] {
-		records = append(records, p.items[place])
+	handle = strings.ToLower(handle)
+	isHandle := func(owner string) bool { return strings.ToLower(strings.TrimSpace(owner)) == handle }
+	for _, item := range p.items {
+		if slices.ContainsFunc(any(item).(ownable).owners(), isHandle) {
+			records = append(records, item)
+		}
 	}
 	return records
 }
 
-// Repeats reports whether a page that promises more ends where the one before it did.
-func (p *OwnedPage[T]) Repeats(before *OwnedPage[T]) bool { return p.More && p.lastID == before.lastID }
+// Repeats reports whether a page that promises more is the one before it again.
+func (p *OwnedPage[T]) Repeats(before *OwnedPage[T]) bool {
+	return p.More && p.firstID == before.firstID
+}
+
+// Follows reports whether the page begins where the one before it ended, which is nil for the first.
+// If not, the list has shifted between the two calls, and a record may be on neither page.
+// It cannot tell for SLOs, whose pages state a Total instead.
+func (p *OwnedPage[T]) Follows(before *OwnedPage[T]) bool {
+	return !p.torn && (before == nil || !p.overlaps || p.priorID == before.lastID)
+}
 
 // ownable is a record that names the handles of its teams.
 type ownable interface {
@@ -41,28 +58,30 @@ type ownable interface {
 	owners() []string
 }
 
-func groupByOwner[T ownable](items []T, more bool) *OwnedPage[T] {
-	p := &OwnedPage[T]{More: more, items: items, size: len(items), byOwner: map[string][]int{}}
-	for place, item := range items {
-		p.lastID = item.id()
-		for _, owner := range item.owners() {
-			owner = strings.ToLower(strings.TrimSpace(owner))
-			p.byOwner[owner] = append(p.byOwner[owner], place)
-		}
+func ownedPage[T ownable](items []T, more bool) *OwnedPage[T] {
+	p := &OwnedPage[T]{More: more, items: items, size: len(items)}
+	if len(items) > 0 {
+		p.firstID, p.lastID = items[0].id(), items[len(items)-1].id()
 	}
 	return p
 }
 
-// extend adds the page that follows, to one that nobody shares yet.
+// overlapping returns the page of the records from start on. Those before it belong to the page before.
+func overlapping[T ownable](records []T, start int, more bool) *OwnedPage[T] {
+	p := ownedPage(records[min(start, len(records)):], more)
+	p.overlaps = start > 0
+	if p.overlaps && start <= len(records) {
+		p.firstID, p.priorID = records[0].id(), records[start-1].id()
+	}
+	return p
+}
+
+// extend adds the page that follows, to one that nobody shares.
 func (p *OwnedPage[T]) extend(next *OwnedPage[T]) {
+	p.torn = p.torn || !next.Follows(p)
 	p.More, p.lastID = next.More, next.lastID
 	p.size += next.size
-	for owner, places := range next.byOwner {
-		for _, place := range places {
-			p.byOwner[owner] = append(p.byOwner[owner], len(p.items)+place)
-		}
-	}
-	p.items = append(p.items, next.items...)
+	p.items = slices.Concat(p.items, next.items)
 }
 
 // Length is what the pages read so far have shown of a whole list of things that teams own.

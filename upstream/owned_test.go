@@ -59,7 +59,7 @@ func TestNeighbourRecordingsDecode(t *testing.T) {
 					entity.Attributes.ID = entity.ID
 					want[entity.Attributes.Owner] = append(want[entity.Attributes.Owner], entity.Attributes)
 				}
-				same(t, len(got.byOwner), len(want))
+				same(t, len(got.All()), 100)
 				for owner, services := range want {
 					same(t, got.Of(owner), services)
 				}

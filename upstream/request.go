@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/internal/datadog/transport"
 )
 
@@ -22,9 +23,9 @@ const (
 type request struct {
 	transport.Request
 	// topics are what a read is about, whatever its answer holds, or what a write outdates.
-	topics []topic
-	// assumes are the topics that a write takes to be unchanged since its session read them.
-	assumes []topic
+	topics []topic.Topic
+	// restsOn are the topics that a write takes to be unchanged since its session read them.
+	restsOn []topic.Topic
 	// teamID is set if the route lies under one team.
 	teamID   string
 	isStatus bool
@@ -54,13 +55,13 @@ func newRequest(method, route, permission string, ids ...string) *request {
 }
 
 // about names the topics of a read. One that lies under a team is about that team's existence too.
-func (r *request) about(topics ...topic) *request {
+func (r *request) about(topics ...topic.Topic) *request {
 	r.topics = append(r.topics, topics...)
 	return r
 }
 
 // outdates names the topics of a write.
-func (r *request) outdates(topics ...topic) *request { return r.about(topics...) }
+func (r *request) outdates(topics ...topic.Topic) *request { return r.about(topics...) }
 
 // status marks a read of something that changes by the minute.
 func (r *request) status() *request {

@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"reflect"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -34,7 +35,7 @@ type Rule struct {
 
 // Rules is GET /api/v2/team/{team_id}/notification-rules. It returns nil for an unknown team.
 func (s *Session) Rules(ctx context.Context, teamID string) ([]Rule, error) {
-	r := newRequest(http.MethodGet, rulesRoute, teamsRead, teamID).about(rulesOf(teamID))
+	r := newRequest(http.MethodGet, rulesRoute, teamsRead, teamID).about(topic.RulesOf(teamID))
 	list, _, err := get(ctx, s, r, plain(ruleDecoder).all)
 	return patched(s, teamID, list), err
 }
@@ -47,7 +48,7 @@ func (s *Session) PutRule(ctx context.Context, teamID string, rule Rule) error {
 	if rule.ID != "" {
 		r = newRequest(http.MethodPut, ruleRoute, toEditTeam, teamID, rule.ID)
 	}
-	r.outdates(rulesOf(teamID))
+	r.outdates(topic.RulesOf(teamID))
 	data := payload{ID: rule.ID, Type: "team_notification_rules", Attributes: rule.attributes()}
 	stored, err := send(ctx, s, r, data, plain(ruleDecoder).one)
 	return wroteList(s, err, teamID, func([]Rule) []Rule { return []Rule{stored} })
@@ -55,7 +56,7 @@ func (s *Session) PutRule(ctx context.Context, teamID string, rule Rule) error {
 
 // DeleteRule is DELETE /api/v2/team/{team_id}/notification-rules/{rule_id}.
 func (s *Session) DeleteRule(ctx context.Context, teamID, id string) error {
-	err := s.remove(ctx, newRequest(http.MethodDelete, ruleRoute, toEditTeam, teamID, id).outdates(rulesOf(teamID)))
+	err := s.remove(ctx, newRequest(http.MethodDelete, ruleRoute, toEditTeam, teamID, id).outdates(topic.RulesOf(teamID)))
 	return wroteList(s, err, teamID, func(list []Rule) []Rule {
 		return replaced(list, func(r Rule) bool { return r.ID == id })
 	})

@@ -39,6 +39,7 @@ func (s *Service) owners() []string { return []string{s.Owner} }
 func (s *Service) isOtherKind() bool { return s.Kind != "" && !strings.EqualFold(s.Kind, "service") }
 
 // Services is GET /api/v2/catalog/entity, for the services of one owner or, with "", of all.
+// A page after the first has one record less, as its call overlaps the one before. See Follows.
 func (s *Session) Services(ctx context.Context, owner string, number int) (*OwnedPage[*Service], error) {
 	return s.servicePage(ctx, "filter[owner]", owner, number)
 }
@@ -60,9 +61,16 @@ func (s *Session) servicePage(ctx context.Context, filter, value string, number 
 	r := catalogRequest(filter, value, number).param("include", "schema")
 	r.IfTooLarge = []byte(noSchemas)
 	r.IfRejected = []byte(noSchemas)
-	page, _, err := get(ctx, s, r, decodeServicesWithSchemas)
+	overlap := min(number, 1)
+	page, _, err := get(ctx, s, r, func(body []byte) (*OwnedPage[*Service], error) {
+		if string(body) == noSchemas {
+			return nil, nil
+		}
+		return decodeServices(body, overlap)
+	})
 	if page == nil && err == nil {
-		page, _, err = get(ctx, s, catalogRequest(filter, value, number), decodeServicesWithoutSchemas)
+		decode := func(body []byte) (*OwnedPage[*Service], error) { return decodeServicesWithoutSchemas(body, overlap) }
+		page, _, err = get(ctx, s, catalogRequest(filter, value, number), decode)
 	}
 	if err == nil && value == "" {
 		s.account.services.note(number, page.size, page.More)
@@ -72,7 +80,7 @@ func (s *Session) servicePage(ctx context.Context, filter, value string, number 
 
 func catalogRequest(filter, value string, number int) *request {
 	r := newRequest(http.MethodGet, "/api/v2/catalog/entity", "apm_service_catalog_read").
-		param("page[offset]", strconv.Itoa(number*PageSize)).param("page[limit]", strconv.Itoa(PageSize)).
+		param("page[offset]", strconv.Itoa(number*(PageSize-1))).param("page[limit]", strconv.Itoa(PageSize)).
 		param("filter[kind]", "service").param(filter, value)
 	r.Trim = trimServices
 	return r
@@ -86,16 +94,8 @@ func trimServices(body []byte) []byte {
 	)...)
 }
 
-// decodeServicesWithSchemas returns nil for a page that could not be had.
-func decodeServicesWithSchemas(body []byte) (*OwnedPage[*Service], error) {
-	if string(body) == noSchemas {
-		return nil, nil
-	}
-	return decodeServices(body)
-}
-
-func decodeServicesWithoutSchemas(body []byte) (*OwnedPage[*Service], error) {
-	page, err := decodeServices(body)
+func decodeServicesWithoutSchemas(body []byte, overlap int) (*OwnedPage[*Service], error) {
+	page, err := decodeServices(body, overlap)
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +105,7 @@ func decodeServicesWithoutSchemas(body []byte) (*OwnedPage[*Service], error) {
 	return page, nil
 }
 
-func decodeServices(body []byte) (*OwnedPage[*Service], error) {
+func decodeServices(body []byte, overlap int) (*OwnedPage[*Service], error) {
 	doc, err := jsonapi.Parse(body, "schema")
 	if err != nil {
 		return nil, err
@@ -129,12 +129,8 @@ func decodeServices(body []byte) (*OwnedPage[*Service], error) {
 		}
 		return service, nil // an odd schema costs only its field
 	})
-	page := groupByOwner(slices.DeleteFunc(slices.Clone(services), (*Service).isOtherKind), false)
-	if len(services) > 0 { // the other kinds count for where the list ends
-		page.More = doc.HasNext
-		page.size = len(services)
-		page.lastID = services[len(services)-1].ID
-	}
+	page := overlapping(services, overlap, doc.HasNext && len(services) > 0)
+	page.items = slices.DeleteFunc(page.items, (*Service).isOtherKind) // they still count for where the page ends
 	return page, err
 }
 

@@ -3,10 +3,12 @@ package upstream
 import (
 	"context"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
 	"teamgraph/internal/datadog/session"
+	"teamgraph/internal/datadog/topic"
 )
 
 type (
@@ -24,57 +26,60 @@ type (
 // nothing twice, cache or no cache, unless it writes in between. That holds for
 // a refusal too; only a Passing failure is tried afresh. It is safe for concurrent use.
 type Session struct {
-	core    session.Session
+	handle
 	account *sizes
 	written *written
 	client  *Client
 }
 
-func (s *Session) view(core session.Session) *Session {
-	view := *s
-	view.core = core
-	return &view
-}
+// handle is embedded under a name that is not exported, so that only this module can reach the core.
+type handle = session.Handle
+
+func (s *Session) core() session.Session { return session.Of(s) }
+
+func (s *Session) view(core session.Session) *Session { return session.With(s, core) }
 
 // Cached returns a view that never calls or waits: its reads fail as NotCached instead.
-func (s *Session) Cached() *Session { return s.view(s.core.Cached()) }
+func (s *Session) Cached() *Session { return s.view(s.core().Cached()) }
 
 // Stale is Cached for use after a call has failed: an expired entry will do.
-func (s *Session) Stale() *Session { return s.view(s.core.Stale()) }
+func (s *Session) Stale() *Session { return s.view(s.core().Stale()) }
 
 // Passive returns a view that refreshes nothing in the background. It is for
 // entries that are worth using while they last, but not worth their calls.
-func (s *Session) Passive() *Session { return s.view(s.core.Passive()) }
+func (s *Session) Passive() *Session { return s.view(s.core().WithoutRefresh()) }
 
 // Expect announces reads that are about to begin, and a negative number takes them back as they do.
 // With those under way they are the operation's demand, by which a short rate budget is shared out.
-func (s *Session) Expect(reads int) { s.core.Expect(reads) }
+func (s *Session) Expect(reads int) { s.core().Expect(reads) }
 
 // Since returns a view that accepts only answers whose calls began at or after t,
 // which is usually a Page.ReadAt. Callers that pass the same t share one call.
 // A view keeps the demands of the one that it came from, and a future t means now.
-func (s *Session) Since(t time.Time) *Session { return s.view(s.core.Since(t)) }
+func (s *Session) Since(t time.Time) *Session { return s.view(s.core().Since(t)) }
 
 // Fresh is Since now.
-func (s *Session) Fresh() *Session { return s.view(s.core.Fresh()) }
+func (s *Session) Fresh() *Session { return s.view(s.core().Fresh()) }
 
 // IsFresh reports whether the view accepts only answers from after the session began.
-func (s *Session) IsFresh() bool { return s.core.IsFresh() }
+func (s *Session) IsFresh() bool { return s.core().IsFresh() }
 
 // SinceStart is Since the session began.
-func (s *Session) SinceStart() *Session { return s.view(s.core.SinceStart()) }
+func (s *Session) SinceStart() *Session { return s.view(s.core().SinceStart()) }
 
 // Turn is a lock by name, which all sessions respect, here and on other replicas.
 type Turn = session.Turn
 
 // TakeTurn waits for the turn of that name, and returns nil if ctx ends first.
-func (s *Session) TakeTurn(ctx context.Context, name string) *Turn { return s.core.TakeTurn(ctx, name) }
+func (s *Session) TakeTurn(ctx context.Context, name string) *Turn {
+	return s.core().TakeTurn(ctx, name)
+}
 
 // Version returns the version under which the session reads.
-func (s *Session) Version() Version { return s.core.Version() }
+func (s *Session) Version() Version { return s.core().Version() }
 
 // Report returns what the session has done so far.
-func (s *Session) Report() Report { return s.core.Report() }
+func (s *Session) Report() Report { return s.core().Report() }
 
 // get returns the decoded answer to a read, and when its call began. The
 // answer is the zero T if Datadog says that there is no such thing.
@@ -90,9 +95,9 @@ func get[T any](
 // carrying is for an answer that holds records of teams. The zero value is for one that holds none.
 type carrying[T any] struct {
 	// topics returns the answer's further topics, which follow from what it holds.
-	topics func(T) []topic
-	// prune, if set, returns the answer without its outdated records, so that the rest of it can stay valid.
-	prune func(answer T, isOutdated func(topic) bool) T
+	topics func(T) []topic.Topic
+	// without, if set, returns the answer without its outdated records, so that the rest of it can stay valid.
+	without func(answer T, isOutdated func(topic.Topic) bool) T
 }
 
 // getCarrying is get for such an answer.
@@ -107,10 +112,10 @@ func getCarrying[T any](
 		Request:  &r.Request,
 		IsStatus: r.isStatus,
 		Decode:   func(body []byte) (any, error) { return decode(body) },
-		Topics: func(answer any) []topic {
+		Topics: func(answer any) []topic.Topic {
 			topics := slices.Clone(r.topics)
 			if r.teamID != "" {
-				topics = append(topics, existenceOf(r.teamID))
+				topics = append(topics, topic.ExistenceOf(r.teamID))
 			}
 			if value, exists := answer.(T); exists && holds.topics != nil {
 				topics = append(topics, holds.topics(value)...)
@@ -118,10 +123,10 @@ func getCarrying[T any](
 			return topics
 		},
 	}
-	if holds.prune != nil {
-		read.Prune = func(answer any, isOutdated func(topic) bool) any { return holds.prune(answer.(T), isOutdated) }
+	if holds.without != nil {
+		read.Without = func(answer any, isOutdated func(topic.Topic) bool) any { return holds.without(answer.(T), isOutdated) }
 	}
-	answer, readAt, err := s.core.Read(ctx, read)
+	answer, readAt, err := s.core().Read(ctx, read)
 	value, _ := answer.(T)
 	return value, readAt, public(err)
 }
@@ -130,6 +135,8 @@ func getCarrying[T any](
 type sizes struct {
 	teams, users, hierarchy  atomic.Int64
 	services, monitors, slos lengthHint
+	// lookups holds the *Lookups that programs have asked for, by name.
+	lookups sync.Map
 }
 
 // Totals are the sizes that an organisation's whole lists had when last read,

@@ -5,6 +5,7 @@ import (
 	"context"
 	"net/http"
 
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -23,7 +24,7 @@ type Setting struct {
 
 // Settings is GET /api/v2/team/{team_id}/permission-settings. It returns nil for an unknown team.
 func (s *Session) Settings(ctx context.Context, teamID string) ([]Setting, error) {
-	r := newRequest(http.MethodGet, settingsRoute, teamsRead, teamID).about(settingsOf(teamID))
+	r := newRequest(http.MethodGet, settingsRoute, teamsRead, teamID).about(topic.SettingsOf(teamID))
 	list, _, err := get(ctx, s, r, plain(settingDecoder).all)
 	return patched(s, teamID, list), err
 }
@@ -34,7 +35,7 @@ func (s *Session) SetSetting(ctx context.Context, teamID, action, value string) 
 		Value string `json:"value"`
 	}
 	r := newRequest(http.MethodPut, settingsRoute+"/{action}", toEditTeam, teamID, action)
-	r.outdates(settingsOf(teamID), recordOf(teamID))
+	r.outdates(topic.SettingsOf(teamID), topic.RecordOf(teamID))
 	shown := &value
 	data := &payload{Type: "team_permission_settings", Attributes: attributes{value}}
 	err := s.write(ctx, r, data, func(body []byte) error {

@@ -33,6 +33,9 @@ type SLO struct {
 func (o *SLO) id() string       { return o.ID }
 func (o *SLO) owners() []string { return o.teams }
 
+// TeamHandles returns what the SLO's team tags name, in lower case. Not each need be a team.
+func (o *SLO) TeamHandles() []string { return o.teams }
+
 // SLOs is GET /api/v1/slo/search, for the SLOs tagged with one team's handle or, with "", for all.
 func (s *Session) SLOs(ctx context.Context, handle string, number int) (*OwnedPage[*SLO], error) {
 	query := ""
@@ -56,7 +59,7 @@ func (s *Session) SLOs(ctx context.Context, handle string, number int) (*OwnedPa
 func (s *Session) SLOsLength() Length { return s.account.slos.get() }
 
 func isPlainWord(text string) bool {
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_"
+	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789-_./"
 	return text != "" && strings.Trim(text, plain) == ""
 }
 
@@ -91,13 +94,13 @@ func decodeSLOs(body []byte, number int) (*OwnedPage[*SLO], error) {
 	case err != nil:
 		return nil, err
 	case doc.Total < 0:
-		return groupByOwner(slos, len(slos) >= PageSize), nil
+		return ownedPage(slos, len(slos) >= PageSize), nil
 	case doc.Total > maxTotal:
 		return nil, tooLong(doc.Total)
 	case len(slos) == 0 && doc.Total > number*PageSize:
 		return nil, fmt.Errorf("page %d of a list of %d is empty", number, doc.Total)
 	}
-	page := groupByOwner(slos, (number+1)*PageSize < doc.Total)
+	page := ownedPage(slos, (number+1)*PageSize < doc.Total)
 	page.Total = doc.Total
 	return page, nil
 }

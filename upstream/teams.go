@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
+
+	"teamgraph/internal/datadog/topic"
 )
 
 // TeamQuery selects and orders teams.
@@ -21,33 +23,20 @@ type TeamQuery struct {
 	// Handle is set if the caller only looks for the team with that handle.
 	// A page that has this team then stays valid, whatever becomes of the others on it.
 	Handle string
-	// OmitOutdated is for a caller that only picks teams from the page. Those that
-	// a write has outdated are then left out, where otherwise the page is read again.
+	// Deprecated: OmitOutdated has no effect. A page with an outdated team is read again.
 	OmitOutdated bool
 }
 
-func (q TeamQuery) carrying() carrying[[]*Team] {
-	if !q.OmitOutdated {
-		return carrying[[]*Team]{topics: q.topics}
-	}
-	return carrying[[]*Team]{
-		topics: func([]*Team) []topic { return q.topics(nil) },
-		prune: func(teams []*Team, isOutdated func(topic) bool) []*Team {
-			return slices.DeleteFunc(slices.Clone(teams), func(t *Team) bool { return isOutdated(recordOf(t.ID)) })
-		},
-	}
-}
-
-func (q TeamQuery) topics(teams []*Team) []topic {
-	topics := []topic{allTeams()}
+func (q TeamQuery) topics(teams []*Team) []topic.Topic {
+	topics := []topic.Topic{topic.AllTeams()}
 	for _, t := range teams {
 		if q.Handle != "" && t.Handle == q.Handle {
-			return []topic{recordOf(t.ID)}
+			return []topic.Topic{topic.RecordOf(t.ID)}
 		}
-		topics = append(topics, recordOf(t.ID))
+		topics = append(topics, topic.RecordOf(t.ID))
 	}
 	if q.Keyword != "" && q.Handle == "" || q.Mine || strings.HasSuffix(q.Sort, "user_count") {
-		topics = append(topics, allMemberships())
+		topics = append(topics, topic.AllMemberships())
 	}
 	return topics
 }
@@ -64,11 +53,6 @@ func ListShape(want Parts) Parts {
 	}
 	return shape | want&TeamLinks
 }
-
-// Needing returns the session as it is.
-//
-// Deprecated: a list always brings its ListShape.
-func (s *Session) Needing(Parts) *Session { return s }
 
 // Teams is GET /api/v2/team.
 func (s *Session) Teams(ctx context.Context, q TeamQuery, number int) (*Page[*Team], error) {
@@ -98,7 +82,7 @@ func (s *Session) Teams(ctx context.Context, q TeamQuery, number int) (*Page[*Te
 	if q.Keyword == "" && !q.Mine {
 		total = &s.account.teams
 	}
-	page, err := getPage(ctx, s, r, number, total, listedTeams(shape), q.carrying())
+	page, err := getPage(ctx, s, r, number, total, listedTeams(shape), carrying[[]*Team]{topics: q.topics})
 	if page != nil && s.patches() != nil {
 		page.Items = slices.Clone(page.Items)
 		for i, t := range page.Items {
@@ -120,7 +104,7 @@ func teamFields(parts Parts) string {
 
 // Team is GET /api/v2/team/{team_id}. It returns nil for an unknown team.
 func (s *Session) Team(ctx context.Context, id string) (*Team, error) {
-	r := newRequest(http.MethodGet, "/api/v2/team/{team_id}", teamsRead, id).about(recordOf(id))
+	r := newRequest(http.MethodGet, "/api/v2/team/{team_id}", teamsRead, id).about(topic.RecordOf(id))
 	team, _, err := get(ctx, s, r, wholeTeams().one)
 	return s.patchedTeam(team), err
 }
@@ -158,13 +142,13 @@ func (c TeamChange) IsEmpty() bool {
 
 // CreateTeam is POST /api/v2/team.
 func (s *Session) CreateTeam(ctx context.Context, change TeamChange, memberIDs []string) (*Team, error) {
-	r := newRequest(http.MethodPost, "/api/v2/team", toManageTeams).outdates(allTeams())
+	r := newRequest(http.MethodPost, "/api/v2/team", toManageTeams).outdates(topic.AllTeams())
 	data := payload{Type: "team", Attributes: change}
 	if len(memberIDs) > 0 {
 		users := make([]identifier, len(memberIDs))
 		for i, id := range memberIDs {
 			users[i] = identifier{id, "users"}
-			r.outdates(teamsOf(id))
+			r.outdates(topic.TeamsOf(id))
 		}
 		data.Relationships = map[string]relationship{"users": {users}}
 	}
@@ -173,13 +157,13 @@ func (s *Session) CreateTeam(ctx context.Context, change TeamChange, memberIDs [
 
 // UpdateTeam is PATCH /api/v2/team/{team_id}.
 func (s *Session) UpdateTeam(ctx context.Context, id string, change TeamChange) (*Team, error) {
-	r := newRequest(http.MethodPatch, "/api/v2/team/{team_id}", toEditTeam, id).outdates(recordOf(id))
+	r := newRequest(http.MethodPatch, "/api/v2/team/{team_id}", toEditTeam, id).outdates(topic.RecordOf(id))
 	// Only a read that this session has just made can show that the team keeps its place in all lists.
 	before, _ := s.SinceStart().Cached().Team(ctx, id)
 	if before == nil || before.Name != change.Name || before.Handle != change.Handle {
-		r.outdates(allTeams())
+		r.outdates(topic.AllTeams())
 	} else {
-		r.assumes = []topic{allTeams()} // after a rename by somebody else, this write would rename it back
+		r.restsOn = []topic.Topic{topic.AllTeams()} // after a rename by somebody else, this write would rename it back
 	}
 	team, err := send(ctx, s, r, payload{Type: "team", Attributes: change}, wholeTeams().one)
 	return team, wrote(s, err, func(readID string, read *Team) *Team {
@@ -198,5 +182,5 @@ func (s *Session) UpdateTeam(ctx context.Context, id string, change TeamChange) 
 // DeleteTeam is DELETE /api/v2/team/{team_id}.
 func (s *Session) DeleteTeam(ctx context.Context, id string) error {
 	r := newRequest(http.MethodDelete, "/api/v2/team/{team_id}", toManageTeams, id)
-	return s.remove(ctx, r.outdates(allTeams(), recordOf(id), existenceOf(id)))
+	return s.remove(ctx, r.outdates(topic.AllTeams(), topic.RecordOf(id), topic.ExistenceOf(id)))
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"teamgraph/internal/datadog/session"
+	"teamgraph/internal/datadog/topic"
 )
 
 // Optional is a value in a write that may be left out, set, or set to null.
@@ -69,10 +70,15 @@ func (s *Session) write(ctx context.Context, r *request, data *payload, accept f
 	if len(r.topics) == 0 {
 		panic("upstream: the write " + r.Method + " " + r.Route + " outdates no topic")
 	}
-	doubts := []topic{allTeams()}
+	mayOutdate := []topic.Topic{topic.AllTeams()}
 	if r.teamID != "" {
-		doubts = append(doubts, recordOf(r.teamID), existenceOf(r.teamID))
+		mayOutdate = append(mayOutdate, topic.RecordOf(r.teamID), topic.ExistenceOf(r.teamID))
 	}
-	write := session.Write{Request: &r.Request, Accept: accept, Outdates: r.topics, Doubts: doubts, Assumes: r.assumes}
-	return public(s.core.Write(ctx, write))
+	return public(s.core().Write(ctx, session.Write{
+		Request:    &r.Request,
+		Accept:     accept,
+		Outdates:   r.topics,
+		MayOutdate: mayOutdate,
+		RestsOn:    r.restsOn,
+	}))
 }

@@ -41,6 +41,9 @@ func wroteList[T any](s *Session, err error, teamID string, change func([]T) []T
 }
 
 func (s *Session) patches() []any {
+	if s.core().IsBackground() {
+		return nil // what it reads is for all sessions
+	}
 	s.written.mu.Lock()
 	defer s.written.mu.Unlock()
 	return s.written.patches

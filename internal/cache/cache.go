@@ -65,5 +65,8 @@ func (c *Cache[K, V]) Update(key K, change func(old V, found bool) (V, bool)) {
 // Delete removes a key.
 func (c *Cache[K, V]) Delete(key K) { c.store.delete(key) }
 
+// SetCapacity changes the most that the entries may weigh together.
+func (c *Cache[K, V]) SetCapacity(capacity int64) { c.store.setCapacity(capacity) }
+
 // Close stops the removal of expired entries.
 func (c *Cache[K, V]) Close() { c.store.close() }

@@ -12,6 +12,7 @@ type store interface {
 	set(key, value any)
 	update(key any, change func(old any, found bool) (any, bool))
 	delete(key any)
+	setCapacity(capacity int64)
 	close()
 }
 
@@ -35,6 +36,8 @@ func (s otterStore) get(key any) (any, bool) { return s.entries.GetIfPresent(key
 func (s otterStore) set(key, value any)      { s.entries.Set(key, value) }
 func (s otterStore) delete(key any)          { s.entries.Invalidate(key) }
 func (s otterStore) close()                  { s.entries.StopAllGoroutines() }
+
+func (s otterStore) setCapacity(capacity int64) { s.entries.SetMaximum(uint64(max(capacity, 1))) }
 
 func (s otterStore) update(key any, change func(old any, found bool) (any, bool)) {
 	s.entries.Compute(key, func(old any, found bool) (any, otter.ComputeOp) {

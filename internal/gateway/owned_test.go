@@ -54,6 +54,9 @@ func ofTeams(n int, selection string) string {
 	return fmt.Sprintf(`{ teams(first: %d) { nodes %s } }`, n, selection)
 }
 
+// catalogPages is for pages of 100 that overlap by one.
+func catalogPages(services int) int { return (services + 97) / 99 }
+
 // callsTo returns how many calls to a path had a team's filter, and how many had none.
 func callsTo(w *gt.World, path string) (calls struct{ Filtered, Whole int }) {
 	for _, call := range w.Calls() {
@@ -122,7 +125,7 @@ func TestBothStrategiesGiveWhatATeamOwns(t *testing.T) {
 		services := slices.DeleteFunc(w.Org.Entities(), func(e fakedd.Entity) bool { return e.Kind != "service" })
 		t.Logf("%d monitors, %d services", len(w.Org.Monitors()), len(services))
 		expectCallsTo(t, w, monitorPath, 0, len(w.Org.Monitors())/1000+1)
-		expectCallsTo(t, w, catalogPath, 0, pages(len(services)))
+		expectCallsTo(t, w, catalogPath, 0, catalogPages(len(services)))
 
 		w.ResetCalls()
 		g.Query(ofTeams(2, allOwned), nil).OK()
@@ -211,7 +214,7 @@ func TestPagesOfMonitorsKeepUnderTheLimit(t *testing.T) {
 		w.Org.SetMonitors(monitors)
 		g := w.Start("--upstream-max-bytes=512KiB")
 		expectOwned(t, w.Org, ownersIn(t, g.Query(ofTeams(10, monitorsOnly), nil)))
-		expectCallsTo(t, w, monitorPath, 0, 1+3+5) // the probe, three pages of 125, and the second again in five
+		expectCallsTo(t, w, monitorPath, 0, 1+3+7) // the probe, three pages of up to 125, and the second again in seven
 		w.ResetCalls()
 		g.Query(ofTeams(9, monitorsOnly), nil).OK()
 		w.ExpectCalls(0)

@@ -39,7 +39,7 @@ func TestOneServiceTakesOneCall(t *testing.T) {
 				"additionalOwners": ["platform", "card-processor-support"],
 				"url": "https://app.datadoghq.com/services?selectedService=card-gateway"}}`)
 		w.ExpectCalls(1)
-		g.Query(`{ datadogService(name: "card-gateway") { team { handle } } }`, nil).
+		g.Query(`{ datadogService(name: "Card-Gateway") { team { handle } } }`, nil).
 			Is(`{"datadogService": {"team": {"handle": "payments"}}}`)
 		w.ExpectCalls(1)
 		g.Query(`{ datadogService(name: "status-page") { owner additionalOwners team { id } } }`, nil).
@@ -77,7 +77,11 @@ func TestAServiceIsTheSameByNameAndFromTheWholeList(t *testing.T) {
 			for _, g := range []*gt.Gateway{uncached, listed} {
 				g.Query(`{ s: datadogService(`+arguments+`) { id } }`, nil).Is(`{"s": ` + want + `}`)
 			}
-			w.ExpectCalls(1)
+			calls := 1
+			if arguments == `name: "ap"` || arguments == `name: "jobs"` {
+				calls = 2 // a name that the index lacks may be newer than it
+			}
+			w.ExpectCalls(calls)
 		}
 		w.Start("--app-url=https://acme.datadoghq.eu/").Query(`{ s: datadogService(name: "a&b=#?/ +é") { url } }`, nil).
 			Is(`{"s": {"url": "https://acme.datadoghq.eu/services?selectedService=a%26b%3D%23%3F%2F%20%2B%C3%A9"}}`)
@@ -161,12 +165,12 @@ func TestAWholeListTakesItsPagesAndThoseOfTheTeams(t *testing.T) {
 			g := w.Start()
 			g.Query(ofTeams(1, `{ name }`), nil).OK() // a page of another age must not cost a call for each owner
 			time.Sleep(5 * time.Second)
-			ask(g, unowned, pages(len(entities))-1)
+			ask(g, unowned, catalogPages(len(entities)))
 			w.ResetCalls()
 			g.Query(`{ datadogServices(first: 1000) { nodes { team { name } } } }`, nil).OK()
 			w.ExpectCalls(0)
 			if teams == 250 {
-				ask(w.Start("--cache-ttl=0"), unowned, pages(len(entities)))
+				ask(w.Start("--cache-ttl=0"), unowned, catalogPages(len(entities)))
 			}
 			w.Org.SetMonitors(w.Org.Monitors()[:1500])
 			ask(w.Start(), `{ datadogMonitors(first: 1000) { nodes { teams { name } } } }`, 2)

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -12,28 +14,28 @@ import (
 // teamsPerFilter keeps a URL that lists team ids near 4 KB.
 const teamsPerFilter = 100
 
-type externalEntry = entry[string, []*upstream.Connection]
+type externalEntry = load.Entry[string, []*upstream.Connection]
 
 // ExternalTeams returns each team's connections, by their external id.
 func (l *Loaders) ExternalTeams(ctx context.Context, teams []*upstream.Team) []Result[[]*upstream.Connection] {
-	return batched(l, &l.external, fetchExternal).load(ctx, Map(teams, TeamID))
+	return batched(l, &l.external, fetchExternal).Load(ctx, Map(teams, TeamID))
 }
 
-func fetchExternal(ctx context.Context, from source, _ *tally, entries []*externalEntry) {
+func fetchExternal(ctx context.Context, from load.Source, _ *index.Tally, entries []*externalEntry) {
 	// Sorted, so that the same teams give the same URL, which the cache knows.
 	entries = slices.SortedFunc(
 		slices.Values(entries),
-		func(a, b *externalEntry) int { return strings.Compare(a.key, b.key) },
+		func(a, b *externalEntry) int { return strings.Compare(a.Key, b.Key) },
 	)
 	chunks := slices.Collect(slices.Chunk(entries, teamsPerFilter))
-	from.each(len(chunks), func(i int) {
+	from.Each(len(chunks), func(i int) {
 		list := paging.List[*upstream.Connection]{
 			Expected: -1,
 			Key:      func(c *upstream.Connection) paging.Key { return paging.Key{ID: c.ID} },
 			Fetch: pagesOf(
 				from.Session,
 				(*upstream.Session).Connections,
-				Map(chunks[i], func(e *externalEntry) string { return e.key }),
+				Map(chunks[i], func(e *externalEntry) string { return e.Key }),
 			),
 		}
 		all, err := list.All(ctx)
@@ -42,7 +44,7 @@ func fetchExternal(ctx context.Context, from source, _ *tally, entries []*extern
 			found[c.TeamID] = append(found[c.TeamID], c)
 		}
 		for _, e := range chunks[i] {
-			e.settle(append([]*upstream.Connection{}, found[e.key]...), err)
+			e.Settle(append([]*upstream.Connection{}, found[e.Key]...), err)
 		}
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"teamgraph/graph/internal/fanout"
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -20,7 +21,7 @@ type familyKey struct {
 }
 
 type (
-	familyEntry = entry[familyKey, []*upstream.Team]
+	familyEntry = load.Entry[familyKey, []*upstream.Team]
 	// TeamWindow is a window on a list of teams.
 	TeamWindow = paging.Window[*upstream.Team]
 	// direction gives the query for the links that lead on from a team.
@@ -116,7 +117,7 @@ func (l *Loaders) step(
 	walking bool,
 ) []Result[[]*upstream.Team] {
 	keys := Map(ids, func(id string) familyKey { return familyKey{towards(id), walking} })
-	relatives := batched(l, &l.family, fetchFamily).load(ctx, keys)
+	relatives := batched(l, &l.family, fetchFamily).Load(ctx, keys)
 	return l.named(ctx, parts, nil, relatives)
 }
 
@@ -160,77 +161,6 @@ func (l *Loaders) walk(
 		}
 		return Result[[]*upstream.Team]{Value: reached}
 	})
-}
-
-// HierarchyLinks returns all the links that match. Their likely number is expected, or -1.
-func HierarchyLinks(
-	ctx context.Context,
-	s *upstream.Session,
-	q upstream.HierarchyQuery,
-	expected int,
-) ([]*upstream.HierarchyLink, error) {
-	list := paging.List[*upstream.HierarchyLink]{
-		Expected: expected, Fetch: pagesOf(s, (*upstream.Session).Hierarchy, q),
-		Key: func(link *upstream.HierarchyLink) paging.Key { return paging.Key{ID: link.ID} },
-	}
-	return list.All(ctx)
-}
-
-func fetchFamily(ctx context.Context, from source, asked *tally, entries []*familyEntry) {
-	total := func(t upstream.Totals) int { return t.HierarchyLinks }
-	list := paged("hierarchy", total, 1, func(ctx context.Context, from source, first, last int) error {
-		if first == last {
-			_, err := from.Hierarchy(ctx, upstream.HierarchyQuery{}, first)
-			return err
-		}
-		return readFamily(ctx, from, upstream.HierarchyQuery{}, total(from.Totals()))
-	})
-	strategy[familyKey, []*upstream.Team]{
-		few: 2, cost: familyCost, list: list,
-		byKey: func(ctx context.Context, from source, e *familyEntry) {
-			_ = readFamily(ctx, from, e.key.HierarchyQuery, -1, e) // the entry has the error
-		},
-		// Any page may hold any team's link, so less than the whole list settles nothing.
-		fromList: func(ctx context.Context, from source, open []*familyEntry, _ int) error {
-			return readFamily(ctx, from, upstream.HierarchyQuery{}, total(from.Totals()), open...)
-		},
-	}.fetch(ctx, from, asked, entries)
-}
-
-func familyCost(e *familyEntry) cost {
-	c := cost{subject: e.key.ParentID + ">" + e.key.ChildID, calls: 1}
-	if e.key.walking {
-		c.likelyMore = furtherSteps
-	}
-	return c
-}
-
-// readFamily settles the entries from the links that match the query.
-func readFamily(
-	ctx context.Context,
-	from source,
-	q upstream.HierarchyQuery,
-	expected int,
-	entries ...*familyEntry,
-) error {
-	links, err := HierarchyLinks(ctx, from.Session, q, expected)
-	ends := make(map[upstream.HierarchyQuery][]*upstream.Team, len(entries))
-	for _, e := range entries {
-		ends[e.key.HierarchyQuery] = nil
-	}
-	add := func(end upstream.HierarchyQuery, t *upstream.Team) {
-		if teams, wanted := ends[end]; wanted {
-			ends[end] = append(teams, t)
-		}
-	}
-	for _, link := range links {
-		add(up(link.Child.ID), link.Parent)
-		add(down(link.Parent.ID), link.Child)
-	}
-	for _, e := range entries {
-		e.settle(ends[e.key.HierarchyQuery], err)
-	}
-	return err
 }
 
 func byName(a, b *upstream.Team) int {

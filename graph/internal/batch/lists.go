@@ -99,6 +99,9 @@ func (l *Loaders) listTeams(s *upstream.Session, q upstream.TeamQuery) *paging.L
 }
 
 func merged(teams, more []*upstream.Team) []*upstream.Team {
+	if len(more) == 0 {
+		return teams
+	}
 	byID := make(map[string]*upstream.Team, len(more))
 	for _, t := range more {
 		byID[t.ID] = t

@@ -1,12 +1,23 @@
+// Package batch says, for each resource, how to look it up by key and in its whole list. It knows
+// no field's name and no time: package index chooses between the two, and package load makes the batches.
 package batch
 
 import (
 	"context"
 	"sync"
+	"time"
 
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
+
+// window is how long keys wait for others, such as those of sibling aliases.
+const window = time.Millisecond
+
+// Result is what a key was loaded to.
+type Result[V any] = load.Result[V]
 
 // Loaders are the dataloaders of one operation. A write needs a new set.
 type Loaders struct {
@@ -46,20 +57,20 @@ type lazy[K comparable, V any] struct {
 }
 
 // batched returns the loader, whose keys wait for others and are then fetched together.
-func batched[K comparable, V any](l *Loaders, z *lazy[K, V], fetch func(context.Context, source, *tally, []*entry[K, V])) *loader[K, V] {
+func batched[K comparable, V any](l *Loaders, z *lazy[K, V], fetch func(context.Context, load.Source, *index.Tally, []*load.Entry[K, V])) *load.Loader[K, V] {
 	z.once.Do(func() {
-		asked := &tally{}
-		z.loader = newLoader(l.session, window, func(ctx context.Context, from source, entries []*entry[K, V]) {
+		asked := &index.Tally{}
+		z.loader = load.New(l.session, window, func(ctx context.Context, from load.Source, entries []*load.Entry[K, V]) {
 			fetch(ctx, from, asked, entries)
 		})
 	})
-	return z.loader.(*loader[K, V])
+	return z.loader.(*load.Loader[K, V])
 }
 
 // atOnce returns the loader, whose keys wait for no others.
-func atOnce[K comparable, V any](l *Loaders, z *lazy[K, V], fetch fetcher[K, V]) *loader[K, V] {
-	z.once.Do(func() { z.loader = newLoader(l.session, 0, fetch) })
-	return z.loader.(*loader[K, V])
+func atOnce[K comparable, V any](l *Loaders, z *lazy[K, V], fetch load.Fetcher[K, V]) *load.Loader[K, V] {
+	z.once.Do(func() { z.loader = load.New(l.session, 0, fetch) })
+	return z.loader.(*load.Loader[K, V])
 }
 
 // Endpoint is something that Datadog gives for one key at a time.
@@ -71,15 +82,15 @@ type Endpoint[K comparable, V any] struct {
 func (p *Endpoint[K, V]) Load(ctx context.Context, l *Loaders, keys []K) []Result[V] {
 	held, ok := l.single.Load(p)
 	if !ok {
-		held, _ = l.single.LoadOrStore(p, newLoader(l.session, 0, singly(p.Get)))
+		held, _ = l.single.LoadOrStore(p, load.New(l.session, 0, singly(p.Get)))
 	}
-	return held.(*loader[K, V]).load(ctx, keys)
+	return held.(*load.Loader[K, V]).Load(ctx, keys)
 }
 
 // singly gets each key by itself.
-func singly[K comparable, V any](get func(context.Context, *upstream.Session, K) (V, error)) fetcher[K, V] {
-	return func(ctx context.Context, from source, entries []*entry[K, V]) {
-		from.each(len(entries), func(i int) { entries[i].settle(get(ctx, from.Session, entries[i].key)) })
+func singly[K comparable, V any](get func(context.Context, *upstream.Session, K) (V, error)) load.Fetcher[K, V] {
+	return func(ctx context.Context, from load.Source, entries []*load.Entry[K, V]) {
+		from.Each(len(entries), func(i int) { entries[i].Settle(get(ctx, from.Session, entries[i].Key)) })
 	}
 }
 

@@ -52,7 +52,7 @@ func (l *Loaders) Members(
 	teams []*upstream.Team,
 ) []Result[*MembershipWindow] {
 	keys := Map(teams, func(t *upstream.Team) memberKey { return memberKey{filter, rosterOf(l.session, t)} })
-	return atOnce(l, &l.members, singly(memberWindow)).load(ctx, keys)
+	return atOnce(l, &l.members, singly(memberWindow)).Load(ctx, keys)
 }
 
 func memberWindow(ctx context.Context, s *upstream.Session, key memberKey) (*MembershipWindow, error) {
@@ -106,7 +106,7 @@ func roster(ctx context.Context, s *upstream.Session, key rosterKey) ([]*upstrea
 
 // Roster returns all of a team's members by name, whatever the team's own count says.
 func (l *Loaders) Roster(ctx context.Context, teamID string) ([]*upstream.Membership, error) {
-	found := atOnce(l, &l.rosters, singly(roster)).load(ctx, []rosterKey{{teamID, -1}})[0]
+	found := atOnce(l, &l.rosters, singly(roster)).Load(ctx, []rosterKey{{teamID, -1}})[0]
 	if found.Value == nil && found.Err == nil {
 		return nil, ExplainNotFound(ctx, l.session, teamID)
 	}
@@ -146,7 +146,7 @@ func (l *Loaders) AllMembers(
 			}
 		}
 	}
-	rosters := atOnce(l, &l.rosters, singly(roster)).load(ctx, keys)
+	rosters := atOnce(l, &l.rosters, singly(roster)).Load(ctx, keys)
 
 	key := func(u *upstream.User) paging.Key {
 		return paging.Key{ID: u.ID, Text: strings.ToLower(ValueOf(u.Email))}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -29,7 +30,7 @@ func monitors() owned[monitor] {
 		page:     (*upstream.Session).Monitors,
 		length:   (*upstream.Session).MonitorsLength,
 		key:      func(m monitor) paging.Key { return ownedKey(m.ID, m.Name) },
-		of:       (*upstream.OwnedPage[monitor]).Of,
+		keys:     func(m monitor) []index.Key { return Map(m.TeamHandles(), ownerKey) },
 	}
 }
 

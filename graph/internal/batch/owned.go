@@ -3,7 +3,11 @@ package batch
 import (
 	"context"
 	"errors"
+	"slices"
+	"strings"
 
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -11,17 +15,15 @@ import (
 // fewOwners always use the filter, as one page of the whole list may outweigh all of theirs.
 const fewOwners = 3
 
-// owned is a list of things that teams own, which can be read whole or filtered by a key, such as a team's handle.
+// owned is a list of things that teams own, which can be read whole or filtered by a team's handle.
 type owned[T any] struct {
 	name     string
 	isStatus bool
-	// subject tells the keys of one filter from those of another on the same list.
-	subject string
-	page    func(s *upstream.Session, ctx context.Context, key string, number int) (*upstream.OwnedPage[T], error)
-	length  func(*upstream.Session) upstream.Length
-	key     func(T) paging.Key
-	// of returns a page's items for a key. It has the last word, so that both ways give the same.
-	of func(page *upstream.OwnedPage[T], key string) []T
+	page     func(s *upstream.Session, ctx context.Context, handle string, number int) (*upstream.OwnedPage[T], error)
+	length   func(*upstream.Session) upstream.Length
+	key      func(T) paging.Key
+	// keys returns those under which an item is found. It has the last word, so that the filter and the index agree.
+	keys func(T) []index.Key
 }
 
 // ownedLoaders are an operation's loaders for one such list.
@@ -30,91 +32,96 @@ type ownedLoaders[T any] struct {
 	whole    lazy[struct{}, []T]
 }
 
+func ownerKey(handle string) index.Key { return index.Key{By: "owner", Value: strings.ToLower(handle)} }
+
 // ofTeams returns what each team owns, by name.
 func (o owned[T]) ofTeams(ctx context.Context, l *Loaders, in *ownedLoaders[T], teams []*upstream.Team) []Result[[]T] {
-	return batched(l, &in.byHandle, o.fetch).load(ctx, Map(teams, func(t *upstream.Team) string { return t.Handle }))
+	fetch := o.fetcher(ownerKey, func(ctx context.Context, from load.Source, handle string) ([]T, error) {
+		return o.filtered(ctx, from, handle, ownerKey(handle))
+	})
+	return batched(l, &in.byHandle, fetch).Load(ctx, Map(teams, func(t *upstream.Team) string { return t.Handle }))
 }
 
 // all returns the whole list, by name.
 func (o owned[T]) all(ctx context.Context, l *Loaders, in *ownedLoaders[T]) ([]T, error) {
-	list := atOnce(l, &in.whole, o.fetchAll).load(ctx, []struct{}{{}})[0]
+	fetch := func(ctx context.Context, from load.Source, entries []*load.Entry[struct{}, []T]) {
+		if !from.CacheOnly {
+			items, err := o.list().All(ctx, from.Session)
+			entries[0].Settle(sortedOnce(items, o.key), err)
+		}
+	}
+	list := atOnce(l, &in.whole, fetch).Load(ctx, []struct{}{{}})[0]
 	return list.Value, list.Err
 }
 
-// fetchAll settles the one entry that stands for the whole list. It wastes one call at most.
-func (o owned[T]) fetchAll(ctx context.Context, from source, entries []*entry[struct{}, []T]) {
-	pages, err := o.read(ctx, from, reading{known: o.length(from.Session).Pages, most: -1, wave: narrowWave})
-	if err == nil {
-		from.NoteListRead(from.Lookups(o.name, o.isStatus))
+// fetcher looks texts up, each by a filter at a call or more, or all in the whole list.
+func (o owned[T]) fetcher(
+	keyOf func(text string) index.Key,
+	filter func(ctx context.Context, from load.Source, text string) ([]T, error),
+) func(context.Context, load.Source, *index.Tally, []*load.Entry[string, []T]) {
+	return func(ctx context.Context, from load.Source, asked *index.Tally, entries []*load.Entry[string, []T]) {
+		for _, e := range entries {
+			if e.Key == "" { // it would be no filter at all
+				e.Settle(nil, nil)
+			}
+		}
+		index.Resource[string, []T, T]{
+			List: o.list(),
+			Key:  func(e *load.Entry[string, []T]) index.Key { return keyOf(e.Key) },
+			ByKey: func(ctx context.Context, from load.Source, e *load.Entry[string, []T]) {
+				e.Settle(filter(ctx, from, e.Key))
+			},
+			FromIndex: func(e *load.Entry[string, []T], m index.Match[T]) bool {
+				// A service that is asked for by its name may be newer than the index.
+				if len(m.Items) > 0 || m.Many || keyOf(e.Key) == ownerKey(e.Key) {
+					e.Settle(sortedOnce(m.Items, o.key), nil)
+				}
+				return e.Done
+			},
+		}.Fetch(ctx, from, asked, entries)
 	}
-	var items []T
-	for _, page := range pages {
-		items = append(items, page.All()...)
-	}
-	entries[0].settle(sortedOnce(items, o.key), err)
 }
 
-// fetch settles keys by the filter, at a call or more for each, or by
-// the whole list if that has no more pages than there are keys.
-func (o owned[T]) fetch(ctx context.Context, from source, asked *tally, entries []*entry[string, []T]) {
-	for _, e := range entries {
-		if e.key == "" { // it would be no filter at all
-			e.settle(nil, nil)
-		}
-	}
-	strategy[string, []T]{
-		few: fewOwners, fromList: o.fromList,
-		cost: func(e *entry[string, []T]) cost { return cost{subject: o.subject + e.key, calls: 1} },
-		byKey: func(ctx context.Context, from source, e *entry[string, []T]) {
-			pages, err := o.read(ctx, from, reading{key: e.key, most: -1, wave: wideWave})
-			e.settle(o.itemsOf(e.key, pages), err)
-		},
-		list: wholeList{
-			name: o.name, isStatus: o.isStatus,
-			calls: func(s *upstream.Session) int { return max(o.length(s).Pages-1, fewOwners) },
-			probe: func(ctx context.Context, from source) error {
+// filtered returns the items that the filter finds for a text, and that have the key, by name.
+func (o owned[T]) filtered(ctx context.Context, from load.Source, text string, key index.Key) ([]T, error) {
+	found, err := o.read(ctx, from, reading{filter: text, most: -1, wave: wideWave})
+	hasKey := func(item T) bool { return slices.Contains(o.keys(item), key) }
+	return sortedOnce(those(found, hasKey), o.key), err
+}
+
+func (o owned[T]) list() index.List[T] {
+	return index.List[T]{
+		Plan: index.Plan{
+			Name:     o.name,
+			IsStatus: o.isStatus,
+			Few:      fewOwners,
+			// It is read if it has no more pages than there are keys.
+			Calls: func(s *upstream.Session, _ upstream.Parts) int { return max(o.length(s).Pages-1, fewOwners) },
+			Probe: func(ctx context.Context, from load.Source, _ upstream.Parts) error {
 				_, err := o.page(from.Session, ctx, "", 0)
 				return err
 			},
-			load: func(ctx context.Context, from source, most int) bool {
-				pages, _ := o.scan(ctx, from, most)
-				return pages != nil
-			},
 		},
-	}.fetch(ctx, from, asked, pending(entries))
+		Read: o.readWhole,
+		Keys: o.keys,
+	}
 }
 
-// fromList leaves the entries open if Datadog fails at the whole list.
-// In a large organisation it may, and still filter it.
-func (o owned[T]) fromList(ctx context.Context, from source, open []*entry[string, []T], keys int) error {
-	lookups := from.Lookups(o.name, o.isStatus)
-	if !from.cacheOnly && lookups.Failing() {
-		return nil
+// readWhole gives the list half of the time if there are lookups that the filter could answer instead.
+// In a large organisation Datadog may fail at the whole list, and still filter it.
+func (o owned[T]) readWhole(ctx context.Context, from load.Source, _ upstream.Parts, most int) ([]T, error) {
+	if most < 0 { // this way wastes one call at most
+		return o.read(ctx, from, reading{known: o.length(from.Session).Pages, most: -1, wave: narrowWave})
 	}
-	patient, cancel := halfOfTheTime(ctx)
+	patient, cancel := index.HalfOfTheTime(ctx)
 	defer cancel()
-	pages, err := o.scan(patient, from, keys)
+	items, err := o.scan(patient, from, most)
 	if upstream.IsKind(err, upstream.RateLimited) { // the whole of the time may outlast the limit
-		pages, err = o.scan(ctx, from, keys)
+		items, err = o.scan(ctx, from, most)
 	}
 	isBroken := upstream.IsKind(err, upstream.Unavailable) || errors.Is(err, shiftingError{})
 	if isBroken || upstream.IsKind(err, upstream.Timeout) && ctx.Err() == nil {
-		lookups.Fail()
-		return nil
+		return nil, index.BrokenError{Cause: err}
 	}
-	if pages != nil {
-		for _, e := range open {
-			e.settle(o.itemsOf(e.key, pages), nil)
-		}
-	}
-	return err
-}
-
-// itemsOf returns a key's items, by name.
-func (o owned[T]) itemsOf(key string, pages []*upstream.OwnedPage[T]) []T {
-	var items []T
-	for _, page := range pages {
-		items = append(items, o.of(page, key)...)
-	}
-	return sortedOnce(items, o.key)
+	return items, err
 }

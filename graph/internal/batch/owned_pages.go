@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -20,8 +22,8 @@ const (
 
 // reading says which pages of an owned list to read, and how.
 type reading struct {
-	// key is what the list is filtered by, or empty.
-	key string
+	// filter is what the list is filtered by, or empty.
+	filter string
 	// known pages exist, and are read side by side.
 	known int
 	// most is the length at which to give up, or -1.
@@ -29,11 +31,8 @@ type reading struct {
 	wave int
 }
 
-// scan reads the whole list, or returns nil on finding that it has more pages than there are keys.
-func (o owned[T]) scan(ctx context.Context, from source, keys int) ([]*upstream.OwnedPage[T], error) {
-	if from.cacheOnly {
-		return o.read(ctx, from, reading{most: -1, wave: wideWave})
-	}
+// scan reads the whole list, or gives up on finding that it has more pages than there are keys.
+func (o owned[T]) scan(ctx context.Context, from load.Source, keys int) ([]T, error) {
 	if !o.length(from.Session).Exact {
 		first, err := o.page(from.Session, ctx, "", 0)
 		if err != nil {
@@ -46,33 +45,38 @@ func (o owned[T]) scan(ctx context.Context, from source, keys int) ([]*upstream.
 	if known := o.length(from.Session).Pages; known <= keys {
 		return o.read(ctx, from, reading{known: known, most: keys, wave: wideWave})
 	}
-	return nil, nil
+	return nil, index.TooLongError{}
 }
 
-// read returns a list's pages, or nil if it gave up. Pages that fall short of a stated total are read once more.
-func (o owned[T]) read(ctx context.Context, from source, r reading) ([]*upstream.OwnedPage[T], error) {
+// read returns a list's items. If one may have slipped between two pages, it reads them once more.
+func (o owned[T]) read(ctx context.Context, from load.Source, r reading) (items []T, _ error) {
 	pages, err := o.readOnce(ctx, from, r)
-	if !o.lacksItems(pages) {
-		return pages, err
+	if o.hasShifted(pages) {
+		pages, err = o.readOnce(ctx, load.Source{Session: from.Fresh(), CacheOnly: from.CacheOnly}, r)
 	}
-	pages, err = o.readOnce(ctx, source{from.Fresh(), from.cacheOnly}, r)
-	if o.lacksItems(pages) {
+	if o.hasShifted(pages) {
 		return nil, shiftingError{}
 	}
-	return pages, err
+	for _, page := range pages {
+		items = append(items, page.All()...)
+	}
+	return items, err
 }
 
-// shiftingError means that a list's pages missed some of its items twice.
+// shiftingError means that a list's pages may have missed some of its items twice.
 type shiftingError struct{}
 
 func (shiftingError) Error() string {
-	return "Datadog's pages of this list did not add up to its total in two readings; try again"
+	return "Datadog's pages of this list did not fit together in two readings; try again"
 }
 
 func (e shiftingError) Unwrap() error { return fault.New(fault.UpstreamUnavailable, "%s", e.Error()) }
 
-// lacksItems reports whether an item has slipped between two pages, as far as a total can tell.
-func (o owned[T]) lacksItems(pages []*upstream.OwnedPage[T]) bool {
+// hasShifted tells by the overlap of the pages or, where they have none, by their total.
+func (o owned[T]) hasShifted(pages []*upstream.OwnedPage[T]) bool {
+	if len(pages) > 0 && !last(pages).Follows(last(pages[:len(pages)-1])) {
+		return true // the reading has stopped there
+	}
 	if len(pages) < 2 || pages[0].Total == 0 {
 		return false
 	}
@@ -87,29 +91,30 @@ func (o owned[T]) lacksItems(pages []*upstream.OwnedPage[T]) bool {
 	return len(ids) < total
 }
 
-func (o owned[T]) readOnce(ctx context.Context, from source, r reading) (pages []*upstream.OwnedPage[T], _ error) {
+func (o owned[T]) readOnce(ctx context.Context, from load.Source, r reading) (pages []*upstream.OwnedPage[T], _ error) {
 	width := max(r.known, 1)
 	for len(pages) != r.most {
 		wave := make([]Result[*upstream.OwnedPage[T]], width)
-		from.each(width, func(i int) { wave[i].Value, wave[i].Err = o.page(from.Session, ctx, r.key, len(pages)+i) })
+		from.Each(width, func(i int) { wave[i].Value, wave[i].Err = o.page(from.Session, ctx, r.filter, len(pages)+i) })
 		for _, page := range wave {
 			if page.Err != nil {
 				return nil, page.Err
 			}
-			if len(pages) > 0 && page.Value.Repeats(pages[len(pages)-1]) {
+			if len(pages) > 0 && page.Value.Repeats(last(pages)) {
 				return nil, fault.New(
 					fault.UpstreamUnavailable,
 					"Datadog sent the same page twice, so the list would have no end",
 				)
 			}
+			follows := page.Value.Follows(last(pages))
 			pages = append(pages, page.Value)
-			if !page.Value.More {
+			if !page.Value.More || !follows {
 				return pages, nil
 			}
 		}
-		width = r.nextWidth(len(pages), pages[len(pages)-1].Total)
+		width = r.nextWidth(len(pages), last(pages).Total)
 	}
-	return nil, nil
+	return nil, index.TooLongError{}
 }
 
 func (r reading) nextWidth(read, total int) int {
@@ -124,4 +129,12 @@ func (r reading) nextWidth(read, total int) int {
 		return width
 	}
 	return min(width, r.most-read)
+}
+
+// last returns nil if there is no page.
+func last[T any](pages []*upstream.OwnedPage[T]) *upstream.OwnedPage[T] {
+	if len(pages) == 0 {
+		return nil
+	}
+	return pages[len(pages)-1]
 }

@@ -47,7 +47,7 @@ func (l *Loaders) MonitorTeams(
 // teamsCalled returns the team whose handle each owner is, or nil. It goes by the rule of a team's
 // own lists, so that both directions agree: unlike a typed handle, an owner may have no prefix.
 func (l *Loaders) teamsCalled(ctx context.Context, parts upstream.Parts, owners []string) []Result[*upstream.Team] {
-	teams := batched(l, &l.teams, l.fetchTeams).load(ctx, Map(owners, func(owner string) teamKey {
+	teams := batched(l, &l.teams, l.fetchTeams).Load(ctx, Map(owners, func(owner string) teamKey {
 		handle, _ := keyword("owner", owner) // no team has a handle that is too long
 		return teamKey{handle: handle, need: upstream.TeamName, later: parts, isOwner: true}
 	}))

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -25,19 +27,21 @@ func services() owned[service] {
 		page:   (*upstream.Session).Services,
 		length: (*upstream.Session).ServicesLength,
 		key:    func(s service) paging.Key { return ownedKey(s.ID, s.Name) },
-		of:     (*upstream.OwnedPage[service]).Of,
+		keys:   func(s service) []index.Key { return []index.Key{ownerKey(plainOwner(s.Owner)), nameKey(s.Name)} },
 	}
 }
 
-// servicesByName is the same list under another filter, so the lookups of both add up. Its keys are in lower case.
-func servicesByName() owned[service] {
-	o := services()
-	o.subject = "name:"
-	o.page = (*upstream.Session).ServicesNamed
-	o.of = func(page *upstream.OwnedPage[service], name string) []service {
-		return those(page.All(), func(s service) bool { return strings.ToLower(s.Name) == name })
+func nameKey(name string) index.Key { return index.Key{By: "name", Value: strings.ToLower(name)} }
+
+// servicesNamed tries the name as typed, and then in lower case, as Datadog's filter may mind the case.
+func servicesNamed(ctx context.Context, from load.Source, name string) ([]service, error) {
+	byName := services()
+	byName.page = (*upstream.Session).ServicesNamed
+	found, err := byName.filtered(ctx, from, name, nameKey(name))
+	if lower := strings.ToLower(name); err == nil && len(found) == 0 && lower != name {
+		return byName.filtered(ctx, from, lower, nameKey(name))
 	}
-	return o
+	return found, err
 }
 
 // Services returns a window on each team's services, by name.
@@ -61,7 +65,7 @@ func (l *Loaders) CoOwnedServices(
 		}
 	}
 	lists := Map(teams, func(t *upstream.Team) Result[[]service] {
-		return Result[[]service]{byOwner[strings.ToLower(t.Handle)], err}
+		return Result[[]service]{Value: byOwner[strings.ToLower(t.Handle)], Err: err}
 	})
 	return services().view("co-owned services").ofTeams(ctx, page, teams, lists)
 }
@@ -105,7 +109,7 @@ func (l *Loaders) withoutTeam(ctx context.Context, all []service) (unowned []ser
 func (l *Loaders) FindService(ctx context.Context, name, namespace string) (*upstream.Service, error) {
 	name, _ = keyword("name", name) // no service has a name that is too long
 	namespace = trimShort(namespace)
-	found := batched(l, &l.servicesByName, servicesByName().fetch).load(ctx, []string{strings.ToLower(name)})[0]
+	found := batched(l, &l.servicesByName, services().fetcher(nameKey, servicesNamed)).Load(ctx, []string{name})[0]
 	matches := those(found.Value, func(s service) bool {
 		return namespace == "" || strings.EqualFold(namespaceOf(s), namespace)
 	})

@@ -4,6 +4,7 @@ import (
 	"context"
 	"strings"
 
+	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/upstream"
 )
@@ -17,7 +18,7 @@ func slos() owned[slo] {
 		page:     (*upstream.Session).SLOs,
 		length:   (*upstream.Session).SLOsLength,
 		key:      func(o slo) paging.Key { return ownedKey(o.ID, o.Name) },
-		of:       (*upstream.OwnedPage[slo]).Of,
+		keys:     func(o slo) []index.Key { return Map(o.TeamHandles(), ownerKey) },
 	}
 }
 

@@ -5,6 +5,8 @@ import (
 	"context"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/upstream"
 )
 
@@ -61,27 +63,27 @@ func countSteps(parts upstream.Parts, hasID, hasHandle bool) (steps int, left up
 // namesOf returns what an entry's team is known by so far.
 func namesOf(e *teamEntry) (id, handle string) {
 	if e.Value == nil {
-		return e.key.id, e.key.handle
+		return e.Key.id, e.Key.handle
 	}
-	return e.Value.ID, cmp.Or(e.Value.Handle, e.key.handle)
+	return e.Value.ID, cmp.Or(e.Value.Handle, e.Key.handle)
 }
 
-func teamCost(e *teamEntry) cost {
+func teamCost(e *teamEntry) index.Cost {
 	id, handle := namesOf(e)
 	left := missing(e)
-	if e.key.member != "" {
-		return cost{subject: e.key.member, calls: 1}
+	if e.Key.member != "" {
+		return index.Cost{Subject: emailKey(e.Key.member), Calls: 1}
 	}
-	if left == upstream.TeamLinks && (e.key.linksWithheld || e.Value != nil && e.Value.LinksWithheld) {
-		return cost{subject: id}
+	if left == upstream.TeamLinks && (e.Key.linksWithheld || e.Value != nil && e.Value.LinksWithheld) {
+		return index.Cost{}
 	}
 	calls, _ := countSteps(left, id != "", handle != "")
-	return cost{subject: cmp.Or(id, handle), calls: calls}
+	return index.Cost{Calls: calls}
 }
 
 // teamLookup completes teams one by one.
 type teamLookup struct {
-	source
+	load.Source
 	// includes are asked for in every search.
 	includes upstream.Parts
 }
@@ -89,32 +91,32 @@ type teamLookup struct {
 // complete takes steps until the entry has what it needs, or its team turns out not to
 // exist. A step that fails or gains nothing is not taken again, and costs only its own parts.
 func (l teamLookup) complete(ctx context.Context, e *teamEntry) {
-	if e.key.member != "" {
+	if e.Key.member != "" {
 		shape := listShapes(missing(e) | l.includes)[0]
-		search := teamList(l.Session, upstream.TeamQuery{Keyword: e.key.member, Parts: shape})
+		search := teamList(l.Session, upstream.TeamQuery{Keyword: e.Key.member, Parts: shape})
 		// If it fails or does not have the team, the steps below still may.
-		if team, _ := search.Find(ctx, func(t *upstream.Team) bool { return t.ID == e.key.id }); team != nil {
+		if team, _ := search.Find(ctx, func(t *upstream.Team) bool { return t.ID == e.Key.id }); team != nil {
 			absorbTeam(e, team)
 		}
 	}
 	var tried upstream.Parts
 	var failure error
-	for !e.done {
+	for !e.Done {
 		id, handle := namesOf(e)
 		untried := missing(e) &^ tried
 		next, brings := nextStep(untried, id != "", handle != "")
-		if untried&e.key.need == 0 || untried&brings == 0 {
-			e.settle(e.Value, cmp.Or(failure, outOfReach(id)))
+		if untried&e.Key.need == 0 || untried&brings == 0 {
+			e.Settle(e.Value, cmp.Or(failure, outOfReach(id)))
 			return
 		}
 		switch team, err := l.take(ctx, next, id, handle, brings); {
-		case err != nil && l.cacheOnly:
+		case err != nil && l.CacheOnly:
 			return
 		case err != nil:
 			failure = err
 			tried |= brings
 		case team == nil:
-			e.settle(e.Value, nil)
+			e.Settle(e.Value, nil)
 		default:
 			before := missing(e)
 			absorbTeam(e, team)

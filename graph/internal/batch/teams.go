@@ -3,10 +3,10 @@ package batch
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/graph/internal/load"
 	"teamgraph/upstream"
 )
 
@@ -26,17 +26,14 @@ type teamKey struct {
 	isOwner bool
 }
 
-// fewTeams are looked up without a look at the size of the list.
-const fewTeams = 3
-
-type teamEntry = entry[teamKey, *upstream.Team]
+type teamEntry = load.Entry[teamKey, *upstream.Team]
 
 // TeamRef is an id or else a handle, as a caller typed it.
 type TeamRef struct{ ID, Handle *string }
 
 // FindTeams looks teams up, each with a name at least, or nil if there is none. The parts are those wanted later.
 func (l *Loaders) FindTeams(ctx context.Context, parts upstream.Parts, refs ...TeamRef) []Result[*upstream.Team] {
-	return batched(l, &l.teams, l.fetchTeams).load(ctx, Map(refs, func(ref TeamRef) teamKey {
+	return batched(l, &l.teams, l.fetchTeams).Load(ctx, Map(refs, func(ref TeamRef) teamKey {
 		key := teamKey{need: upstream.TeamName, later: parts}
 		if ref.ID != nil {
 			key.id = ParseID(*ref.ID)
@@ -77,7 +74,7 @@ func (l *Loaders) named(
 		}
 		found = found[len(list.Value):]
 		slices.SortFunc(teams, byName)
-		return Result[[]*upstream.Team]{teams, list.Err}
+		return Result[[]*upstream.Team]{Value: teams, Err: list.Err}
 	})
 }
 
@@ -105,7 +102,7 @@ func (l *Loaders) amend(
 	members map[string]string,
 ) []Result[*upstream.Team] {
 	isWhole := func(t *upstream.Team) bool { return t == nil || need&^t.Has == 0 }
-	results := loadFor(ctx, batched(l, &l.teams, l.fetchTeams), teams, func(t *upstream.Team) (teamKey, bool) {
+	results := load.For(ctx, batched(l, &l.teams, l.fetchTeams), teams, func(t *upstream.Team) (teamKey, bool) {
 		if isWhole(t) {
 			return teamKey{}, false
 		}
@@ -144,118 +141,4 @@ func ExplainNotFound(ctx context.Context, s *upstream.Session, teamID string) er
 		return Deleted(teamID)
 	}
 	return fault.New(fault.UpstreamUnavailable, "Datadog has team %s, but answers 404 for this list of it", teamID)
-}
-
-func (l *Loaders) fetchTeams(ctx context.Context, from source, asked *tally, entries []*teamEntry) {
-	parts := l.includes
-	for _, e := range entries {
-		if e.key.id == "" && e.key.handle == "" {
-			e.settle(nil, nil)
-		} else {
-			parts |= missing(e)
-		}
-	}
-	list, withLinks := teamsIn(listShapes(parts)), teamsIn(listShapes(parts|upstream.TeamLinks))
-	// The list with links serves lookups without them too, so while anyone wants links, all add up to that one.
-	ahead := list
-	if from.Lookups(withLinks.name, false).Calls() > 0 {
-		ahead = withLinks
-	}
-	strategy[teamKey, *upstream.Team]{
-		few: fewTeams, cost: teamCost, list: list, ahead: &ahead,
-		byKey: func(ctx context.Context, from source, e *teamEntry) { teamLookup{from, l.includes}.complete(ctx, e) },
-		fromList: func(ctx context.Context, from source, open []*teamEntry, lookups int) error {
-			err := teamsFromList(ctx, from, listShapes(parts), open, lookups)
-			open = pending(open)
-			if from.cacheOnly && len(open) > 0 && parts&upstream.TeamIncludes == 0 {
-				return teamsFromList(ctx, from, listShapes(upstream.TeamLinks|parts), open, lookups)
-			}
-			return err
-		},
-	}.fetch(ctx, from, asked, pending(entries))
-}
-
-func missing(e *teamEntry) upstream.Parts {
-	if e.Value == nil {
-		return e.key.need | e.key.later
-	}
-	return (e.key.need | e.key.later) &^ e.Value.Has
-}
-
-func absorbTeam(e *teamEntry, t *upstream.Team) {
-	e.Value = cmp.Or(e.Value, t).With(t)
-	if missing(e)&e.key.need == 0 {
-		e.settle(e.Value, nil)
-	}
-}
-
-// teamsIn is the list of all teams, read in each of the shapes.
-func teamsIn(shapes []upstream.Parts) wholeList {
-	name := fmt.Sprint("teams", Map(shapes, upstream.ListShape))
-	total := func(t upstream.Totals) int { return t.Teams }
-	return paged(name, total, len(shapes), func(ctx context.Context, from source, first, last int) error {
-		_, err := readTeams(ctx, from, shapes, first, last)
-		return err
-	})
-}
-
-// readTeams reads pages of all teams, in each shape.
-func readTeams(ctx context.Context, from source, shapes []upstream.Parts, first, last int) ([][]*teamPage, error) {
-	lists, errs := make([][]*teamPage, len(shapes)), make([]error, len(shapes))
-	from.each(len(shapes), func(i int) {
-		lists[i], errs[i] = readPages(from, first, last, func(n int) (*teamPage, error) {
-			return from.Teams(ctx, upstream.TeamQuery{Parts: shapes[i], OmitOutdated: from.cacheOnly}, n)
-		})
-	})
-	return lists, cmp.Or(errs...)
-}
-
-func teamsFromList(ctx context.Context, from source, shapes []upstream.Parts, open []*teamEntry, lookups int) error {
-	// A handle is taken only as it is spelt: a better match for any other may be on another page.
-	byID, byHandle := map[string][]*teamEntry{}, map[string][]*teamEntry{}
-	for _, e := range open {
-		if e.key.id != "" {
-			byID[e.key.id] = append(byID[e.key.id], e)
-		} else {
-			byHandle[e.key.handle] = append(byHandle[e.key.handle], e)
-		}
-	}
-	lists, err := readTeams(ctx, from, shapes, 0, lastPage(from.Totals().Teams))
-	for _, page := range slices.Concat(lists...) {
-		if page == nil {
-			continue
-		}
-		for _, t := range page.Items {
-			for _, e := range slices.Concat(byID[t.ID], byHandle[t.Handle]) {
-				if !e.done {
-					absorbTeam(e, t)
-				}
-			}
-		}
-	}
-	open = pending(open)
-	if len(open) > 0 {
-		conclude(open, lists[0], lookups)
-	}
-	return err
-}
-
-// conclude settles the lookups that only the whole list can: a handle in
-// another spelling, and a team that does not exist.
-func conclude(open []*teamEntry, pages []*teamPage, lookups int) {
-	all, atOnce := wholeOf(pages, TeamID)
-	byHandle := map[string][]*upstream.Team{}
-	for _, t := range all {
-		byHandle[bareHandle(t.Handle)] = append(byHandle[bareHandle(t.Handle)], t)
-	}
-	for _, e := range open {
-		var best *upstream.Team
-		for _, t := range byHandle[bareHandle(e.key.handle)] {
-			best = betterMatch(e.key.handle, best, t)
-		}
-		isAbsent := provesAbsence(atOnce, lookups, max(len(pages), fewTeams)) || e.key.isOwner && len(all) > 0
-		if !e.key.known && (best != nil || isAbsent) {
-			e.settle(best, nil)
-		}
-	}
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"teamgraph/graph/internal/index"
+	"teamgraph/graph/internal/load"
 	"teamgraph/upstream"
 )
 
@@ -16,12 +18,9 @@ type userKey struct{ id, email string }
 type (
 	// accounts are the users that a key fits, the likeliest first. Only an email can fit several.
 	accounts  = []*upstream.User
-	userEntry = entry[userKey, accounts]
+	userEntry = load.Entry[userKey, accounts]
 	userPage  = upstream.Page[*upstream.User]
 )
-
-// fewUsers are looked up without a look at the size of the list.
-const fewUsers = 2
 
 // UserRef is an id or else an email, as a caller typed it.
 type UserRef struct{ ID, Email *string }
@@ -35,7 +34,7 @@ func likeliest(found Result[accounts]) Result[*upstream.User] {
 	if len(found.Value) == 0 {
 		return Result[*upstream.User]{Err: found.Err}
 	}
-	return Result[*upstream.User]{found.Value[0], found.Err}
+	return Result[*upstream.User]{Value: found.Value[0], Err: found.Err}
 }
 
 // FindAccounts is FindUsers with all the accounts that share an email, in the order of ByClaim.
@@ -50,7 +49,7 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 			keys[i].email = strings.ToLower(keys[i].email)
 		}
 	}
-	results := batched(l, &l.users, fetchUsers).load(ctx, keys)
+	results := batched(l, &l.users, fetchUsers).Load(ctx, keys)
 	for i := range results {
 		results[i].Err = cmp.Or(errs[i], results[i].Err)
 	}
@@ -60,7 +59,7 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 // Viewer returns the owner of the credential.
 func (l *Loaders) Viewer(ctx context.Context) Result[*upstream.User] {
 	user, err := l.session.CurrentUser(ctx)
-	return Result[*upstream.User]{user, err}
+	return Result[*upstream.User]{Value: user, Err: err}
 }
 
 // CompleteUsers replaces the users that lack some of the parts. One that Datadog knows no more of stays as it is.
@@ -69,7 +68,7 @@ func (l *Loaders) CompleteUsers(
 	parts upstream.Parts,
 	users []*upstream.User,
 ) []Result[*upstream.User] {
-	results := Map(loadFor(ctx, batched(l, &l.users, fetchUsers), users, func(u *upstream.User) (userKey, bool) {
+	results := Map(load.For(ctx, batched(l, &l.users, fetchUsers), users, func(u *upstream.User) (userKey, bool) {
 		return userKey{id: u.ID}, parts&^u.Has != 0
 	}), likeliest)
 	for i := range results {
@@ -78,92 +77,93 @@ func (l *Loaders) CompleteUsers(
 	return results
 }
 
-func fetchUsers(ctx context.Context, from source, asked *tally, entries []*userEntry) {
-	for _, e := range entries {
-		if e.key == (userKey{}) {
-			e.settle(nil, nil)
-		}
-	}
-	strategy[userKey, accounts]{
-		few:      fewUsers,
-		byKey:    lookUpUser,
-		fromList: usersFromList,
-		cost:     func(e *userEntry) cost { return cost{subject: e.key.id + e.key.email, calls: 1} },
-		list: paged(
-			"users",
-			func(t upstream.Totals) int { return t.Users },
-			1,
-			func(ctx context.Context, from source, first, last int) error {
-				_, err := readUsers(ctx, from, first, last)
-				return err
+func emailKey(email string) index.Key { return index.Key{By: "email", Value: email} }
+
+func allUsers() index.List[*upstream.User] {
+	total := func(s *upstream.Session) int { return s.Totals().Users }
+	return index.List[*upstream.User]{
+		Plan: index.Plan{
+			Name:  "users",
+			Few:   2,
+			Calls: func(s *upstream.Session, _ upstream.Parts) int { return pagesFor(total(s)) },
+			Probe: func(ctx context.Context, from load.Source, _ upstream.Parts) error {
+				return probe(from, total, func(number int) error {
+					_, err := from.Users(ctx, upstream.UserQuery{}, number)
+					return err
+				})
 			},
-		),
-	}.fetch(ctx, from, asked, pending(entries))
+		},
+		Read: func(ctx context.Context, from load.Source, _ upstream.Parts, _ int) ([]*upstream.User, error) {
+			users, err := userList(from.Session, upstream.UserQuery{}).All(ctx)
+			return users, brokenIfUnsettled(err)
+		},
+		Keys: func(u *upstream.User) []index.Key { return []index.Key{idKey(u.ID), emailKey(EmailOf(u))} },
+		Pages: func(ctx context.Context, from load.Source, _ upstream.Parts) []*userPage {
+			return cachedPages(total(from.Session), func(number int) (*userPage, error) {
+				return from.Users(ctx, upstream.UserQuery{}, number)
+			})
+		},
+	}
 }
 
-func lookUpUser(ctx context.Context, from source, e *userEntry) {
-	if e.key.id == "" {
-		e.settle(searchUser(ctx, from.Session, e.key.email))
+func fetchUsers(ctx context.Context, from load.Source, asked *index.Tally, entries []*userEntry) {
+	for _, e := range entries {
+		if e.Key == (userKey{}) {
+			e.Settle(nil, nil)
+		}
+	}
+	index.Resource[userKey, accounts, *upstream.User]{
+		List:      allUsers(),
+		Key:       keyOfUser,
+		OtherKey:  otherKeyOfUser,
+		ByKey:     lookUpUser,
+		FromIndex: userFromIndex,
+	}.Fetch(ctx, from, asked, entries)
+}
+
+func keyOfUser(e *userEntry) index.Key {
+	if e.Key.id != "" {
+		return idKey(e.Key.id)
+	}
+	return emailKey(e.Key.email)
+}
+
+func otherKeyOfUser(e *userEntry) index.Key {
+	switch {
+	case len(e.Value) == 0:
+		return keyOfUser(e)
+	case e.Key.id != "":
+		return emailKey(EmailOf(e.Value[0]))
+	}
+	return idKey(e.Value[0].ID)
+}
+
+func lookUpUser(ctx context.Context, from load.Source, e *userEntry) {
+	if e.Key.id == "" {
+		e.Settle(searchUser(ctx, from.Session, e.Key.email))
 		return
 	}
-	user, err := from.User(ctx, e.key.id)
+	user, err := from.User(ctx, e.Key.id)
 	if user == nil {
-		e.settle(nil, err)
+		e.Settle(nil, err)
 		return
 	}
-	e.settle(accounts{user}, nil)
+	e.Settle(accounts{user}, nil)
 }
 
-func readUsers(ctx context.Context, from source, first, last int) ([]*userPage, error) {
-	return readPages(from, first, last, func(n int) (*userPage, error) {
-		return from.Users(ctx, upstream.UserQuery{}, n)
-	})
-}
-
-// usersFromList leaves an id that is on no page to be asked for, as its user may still exist.
-func usersFromList(ctx context.Context, from source, open []*userEntry, lookups int) error {
-	byID, byEmail := map[string]*userEntry{}, map[string]*userEntry{}
-	for _, e := range open {
-		if e.key.id != "" {
-			byID[e.key.id] = e
-		} else {
-			byEmail[e.key.email] = e
-		}
+// userFromIndex leaves an id that the index lacks to be asked for, as its user may still exist.
+func userFromIndex(e *userEntry, m index.Match[*upstream.User]) bool {
+	slices.SortFunc(m.Items, ByClaim)
+	switch {
+	case len(m.Items) == 0 && e.Key.id == "" && m.Whole && m.Many:
+		e.Settle(nil, nil)
+	case len(m.Items) == 0:
+	case e.Key.id != "" || ClaimOf(m.Items[0]) == PersonWithHandle:
+		e.Settle(m.Items[:1], nil)
+	case m.Whole: // otherwise a better account may be on another page
+		e.Settle(m.Items, nil)
 	}
-	pages, err := readUsers(ctx, from, 0, lastPage(from.Totals().Users))
-	for _, page := range pages {
-		if page == nil {
-			continue
-		}
-		for _, u := range page.Items {
-			if e := byID[u.ID]; e != nil {
-				e.settle(accounts{u}, nil)
-			}
-			if len(byEmail) > 0 && byEmail[EmailOf(u)] != nil && ClaimOf(u) == PersonWithHandle {
-				byEmail[EmailOf(u)].settle(accounts{u}, nil)
-			}
-		}
-	}
-	open = pending(slices.Collect(maps.Values(byEmail)))
-	if len(open) > 0 {
-		concludeEmails(open, pages, lookups)
-	}
-	return err
-}
-
-// concludeEmails settles the other lookups by email, which takes the whole list: a better account may be on any page.
-func concludeEmails(open []*userEntry, pages []*userPage, lookups int) {
-	all, atOnce := wholeOf(pages, UserID)
-	byEmail := map[string]accounts{}
-	for _, u := range all {
-		byEmail[EmailOf(u)] = append(byEmail[EmailOf(u)], u)
-	}
-	for _, e := range open {
-		if found := byEmail[e.key.email]; found != nil || provesAbsence(atOnce, lookups, max(len(pages), fewUsers)) {
-			slices.SortFunc(found, ByClaim)
-			e.settle(found, nil)
-		}
-	}
+	return e.Done
 }
 
 func searchUser(ctx context.Context, s *upstream.Session, email string) (accounts, error) {

@@ -10,10 +10,13 @@ type Operation struct {
 	Caller string
 	// Request, unless 0, is the same for each try of one request.
 	Request uint64
-	// Background marks refreshes, which nobody waits for. They go last, and on spare budget only.
+	// Background marks what nobody waits for. It goes last, and on spare budget only, unless it Saves.
 	Background bool
+	// Saves marks a background reading that replaces more calls than it takes.
+	Saves bool
 
-	demand atomic.Int64
+	// demand is the calls that it is about to ask for, and planned those that are left of its Plan.
+	demand, planned atomic.Int64
 	// refused and stale say that the budget has failed it, without and with an expired entry at hand.
 	// The Queue's lock guards them.
 	refused, stale bool
@@ -22,7 +25,10 @@ type Operation struct {
 // Expect changes the number of calls that the operation is about to ask for.
 func (o *Operation) Expect(calls int) { o.demand.Add(int64(calls)) }
 
-func (o *Operation) need() int { return max(int(o.demand.Load()), 1) }
+// Plan says how many calls the operation will make in all from now on.
+func (o *Operation) Plan(calls int) { o.planned.Store(int64(calls)) }
+
+func (o *Operation) need() int { return int(max(o.demand.Load(), o.planned.Load(), 1)) }
 
 // Claim is one request's place in a Queue, over all its attempts.
 type Claim struct {
@@ -46,14 +52,16 @@ func (o *Operation) Claim() *Claim {
 func (c *Claim) End() {
 	if !c.met.Swap(true) {
 		c.owner.Expect(-1)
+		c.owner.planned.Add(-1)
 	}
 }
 
 func (c *Claim) reopen() {
 	if c.met.Swap(false) {
 		c.owner.Expect(1)
+		c.owner.planned.Add(1)
 	}
 }
 
-// Background reports whether a refresh made the claim.
-func (c *Claim) Background() bool { return c.owner.Background }
+// IsOptional reports whether the call is only a refresh, which saves none.
+func (c *Claim) IsOptional() bool { return c.owner.Background && !c.owner.Saves }

@@ -69,10 +69,17 @@ func (a ask) floors(reserve int, now time.Time) (floor, forgo int) {
 
 	short := now.Before(b.shortUntil)
 	switch {
+	case a.op.Saves:
+		// Half of a list is not worth its calls, so it waits for a bucket that has room for the rest.
+		floor = reserved + tenth + need - 1
+		if b.limit > 0 && floor >= b.limit {
+			return floor, b.limit
+		}
+		return floor, -1
 	case a.op.Background && short:
 		return floor, b.limit
 	case a.op.Background:
-		return floor, reserved + usable/2 + need - 1 // half of a list is not worth its calls
+		return floor, reserved + usable/2 + need - 1
 	case !a.expired || b.limit == 0:
 		return floor, -1
 	case a.op.stale, short && b.refusedRequests[a.op.Request]:

@@ -7,6 +7,7 @@ package replica
 
 import (
 	"context"
+	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
 	"log/slog"
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"teamgraph/internal/cache"
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/internal/network"
 	"teamgraph/internal/outage"
 	"teamgraph/internal/redisclient"
@@ -40,6 +42,8 @@ type Link struct {
 	site       string
 	ttl, stale time.Duration
 	log        *slog.Logger
+	// newerKind is the kind of this replica's announcements, by which it tells them from the others'.
+	newerKind string
 
 	// answered holds the accounts for which Datadog has given this replica an answer.
 	answered *cache.Cache[string, struct{}]
@@ -76,7 +80,8 @@ func Connect(opts Options) (*Link, error) {
 	l := &Link{
 		redis: redis, site: hex.EncodeToString(site[:4]),
 		ttl: opts.TTL, stale: opts.Stale, log: log,
-		answered: cache.New(cache.Options[string, struct{}]{Capacity: maxAnswered}),
+		newerKind: topic.NewerKind + rand.Text()[:8],
+		answered:  cache.New(cache.Options[string, struct{}]{Capacity: maxAnswered}),
 		full: outage.Log{
 			Logger: log,
 			Ends:   "redis has room again",

@@ -6,6 +6,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"teamgraph/internal/datadog/topic"
+	"teamgraph/internal/redisclient"
 )
 
 // maxUnpublished bounds memory in an outage. Past it, the other replicas
@@ -14,9 +17,6 @@ const maxUnpublished = 10_000
 
 // trialLife is the life of the keys of an account that Datadog has not yet answered.
 const trialLife = 5 * time.Second
-
-// Topic is something that answers are about and writes outdate. The zero Topic stands for all of them.
-type Topic struct{ Kind, ID string }
 
 // Place is a point in an account's log of writes.
 type Place struct {
@@ -27,7 +27,7 @@ type Place struct {
 
 // Write says that the write of that number has outdated a topic.
 type Write struct {
-	Topic  Topic
+	Topic  topic.Topic
 	Number int64
 }
 
@@ -35,6 +35,8 @@ type Write struct {
 type News struct {
 	From   Place
 	Writes []Write
+	// To is the number of the last, which may be one of this replica's announcements, and is then not among them.
+	To int64
 }
 
 // The log is a sorted set of topics, each with the number of its last write. It is one key, so that an eviction takes
@@ -99,30 +101,54 @@ func (l *Link) logLife() time.Duration { return l.ttl + l.stale + time.Minute }
 
 // Sync logs the topics of a write, if any, and returns the writes after a place, in one round trip.
 // It returns nil while the replica is alone. A write then begins a new log on rejoining.
-func (l *Link) Sync(ctx context.Context, account string, from Place, outdated []Topic) (news *News) {
+func (l *Link) Sync(ctx context.Context, account string, from Place, outdated []topic.Topic) *News {
+	news := l.exchange(ctx, account, from, outdated)
+	if news == nil && len(outdated) > 0 {
+		l.publishLater(account)
+	}
+	return news
+}
+
+// Announce outdates topic.Newer of each name on the other replicas. It does nothing while the replica is alone.
+func (l *Link) Announce(ctx context.Context, account string, from Place, names []string) {
+	topics := make([]topic.Topic, len(names))
+	for i, name := range names {
+		topics[i] = topic.Topic{Kind: l.newerKind, ID: name}
+	}
+	l.exchange(ctx, account, from, topics)
+}
+
+func (l *Link) exchange(ctx context.Context, account string, from Place, outdated []topic.Topic) (news *News) {
 	life := trialLife
 	if _, ok := l.answered.Get(account); ok {
 		life = l.logLife()
 	}
 	l.must(ctx, func(ctx context.Context) error {
 		args := []any{rand.Text(), life.Milliseconds(), from.Log, from.Number}
-		for _, topic := range outdated {
-			args = append(args, topic.Kind+":"+topic.ID)
+		for _, t := range outdated {
+			args = append(args, t.Kind+":"+t.ID)
 		}
 		reply, err := l.redis.RunWithRunID(ctx, luaSync, l.logKeys(account), args...)
-		if err != nil {
-			return err
+		if err == nil {
+			news = l.newsIn(reply)
 		}
-		news = &News{From: Place{reply.Text(0), reply.Number(1)}}
-		for i := 2; i < len(reply); i += 2 {
-			kind, id, _ := strings.Cut(reply.Text(i), ":")
-			number, _ := strconv.ParseInt(reply.Text(i+1), 10, 64)
-			news.Writes = append(news.Writes, Write{Topic{kind, id}, number})
-		}
-		return nil
+		return err
 	})
-	if news == nil && len(outdated) > 0 {
-		l.publishLater(account)
+	return news
+}
+
+func (l *Link) newsIn(reply redisclient.Reply) *News {
+	news := &News{From: Place{reply.Text(0), reply.Number(1)}}
+	for i := 2; i < len(reply); i += 2 {
+		kind, id, _ := strings.Cut(reply.Text(i), ":")
+		news.To, _ = strconv.ParseInt(reply.Text(i+1), 10, 64)
+		switch {
+		case kind == l.newerKind:
+		case strings.HasPrefix(kind, topic.NewerKind):
+			news.Writes = append(news.Writes, Write{topic.Newer(id), news.To})
+		default:
+			news.Writes = append(news.Writes, Write{topic.Topic{Kind: kind, ID: id}, news.To})
+		}
 	}
 	return news
 }

@@ -19,6 +19,8 @@ type account struct {
 	serial uint64
 	limits transport.Limits
 	clock  *clock
+	// attached holds what other packages keep for the credential, by name.
+	attached sync.Map
 
 	mu      sync.Mutex
 	log     writeLog
@@ -90,6 +92,12 @@ func (a *account) outdates(at position, topics []Topic) bool {
 	return a.log.outdates(at, topics)
 }
 
+func (a *account) caughtUp(topics []Topic) time.Time {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.log.caughtUp(topics)
+}
+
 func (a *account) positionOf(place replica.Place) (_ position, known bool) {
 	a.mu.Lock()
 	defer a.mu.Unlock()
@@ -119,4 +127,13 @@ func (a *account) deniedSince(permission string, t time.Time) bool {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	return !a.denied[permission].Before(t) || !a.revoked.Before(t)
+}
+
+// Attached returns what is kept under a name for the session's credential, which it creates if there is nothing.
+func (s Session) Attached(name string, create func() any) any {
+	value, found := s.account.attached.Load(name)
+	if !found {
+		value, _ = s.account.attached.LoadOrStore(name, create())
+	}
+	return value
 }

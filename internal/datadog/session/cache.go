@@ -1,6 +1,7 @@
 package session
 
 import (
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -15,7 +16,7 @@ type cacheKey struct {
 	target  string
 }
 
-// entry is one decoded answer. Only refreshed ever changes.
+// entry is one decoded answer. Only its atomic fields ever change.
 type entry struct {
 	// value is nil for Datadog's word that there is no such thing.
 	value  any
@@ -23,11 +24,17 @@ type entry struct {
 	// size is about how much memory the value takes, and hash is that of the JSON it came from.
 	size int
 	hash uint64
+	// edition stays the same from one answer to the next for as long as their values are equal.
+	edition uint64
 	// readAt is when its call began, and position how much of the log of writes that call knew.
 	readAt   time.Time
 	position position
+	// arrived is how much of the log this replica knew when it asked Datadog, or Redis, for the entry.
+	arrived position
 	// refreshed is set by the one attempt at a refresh.
 	refreshed atomic.Bool
+	// holders counts the indexes that hold its value, and are charged for it in its place.
+	holders atomic.Int32
 }
 
 func (e *entry) isNewerThan(other *entry) bool {
@@ -37,19 +44,32 @@ func (e *entry) isNewerThan(other *entry) bool {
 	return e.readAt.After(other.readAt)
 }
 
-// answerCache holds entries, fresh and expired, bounded in bytes.
-type answerCache struct{ *cache.Cache[cacheKey, *entry] }
+func (e *entry) weight() int {
+	if e.holders.Load() > 0 {
+		return 0
+	}
+	return e.size
+}
 
-func newAnswerCache(bytes int64, lifetime time.Duration) answerCache {
-	return answerCache{cache.New(cache.Options[cacheKey, *entry]{
+// answerCache holds entries, fresh and expired, in the bytes that indexes leave to them.
+type answerCache struct {
+	*cache.Cache[cacheKey, *entry]
+	capacity int64
+
+	mu         sync.Mutex
+	indexBytes int64
+}
+
+func newAnswerCache(bytes int64, lifetime time.Duration) *answerCache {
+	return &answerCache{capacity: bytes, Cache: cache.New(cache.Options[cacheKey, *entry]{
 		Capacity: bytes,
-		Weigh:    func(key cacheKey, e *entry) int { return entryOverhead + len(key.target) + e.size },
+		Weigh:    func(key cacheKey, e *entry) int { return entryOverhead + len(key.target) + e.weight() },
 		Lifetime: lifetime,
 	})}
 }
 
 // put stores e unless the cache has a newer answer, and returns the entry that it has replaced, if any.
-func (c answerCache) put(key cacheKey, e *entry) (replaced *entry) {
+func (c *answerCache) put(key cacheKey, e *entry) (replaced *entry) {
 	c.Update(key, func(old *entry, found bool) (*entry, bool) {
 		if found && old.isNewerThan(e) {
 			return old, false
@@ -58,4 +78,26 @@ func (c answerCache) put(key cacheKey, e *entry) (replaced *entry) {
 		return e, true
 	})
 	return replaced
+}
+
+// fits reports whether one index of that size leaves room for all else.
+func (c *answerCache) fits(bytes int) bool { return int64(bytes) <= c.capacity/3 }
+
+// chargeIndexes adds to the bytes that indexes take, unless that would leave the entries less than a quarter.
+func (c *answerCache) chargeIndexes(bytes int) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	left := c.capacity - c.indexBytes - int64(bytes)
+	if bytes > 0 && left < c.capacity/4 {
+		return false
+	}
+	c.indexBytes += int64(bytes)
+	c.SetCapacity(left)
+	return true
+}
+
+// addHolders has the entry weighed again, if the cache still has it.
+func (c *answerCache) addHolders(key cacheKey, e *entry, holders int32) {
+	e.holders.Add(holders)
+	c.Update(key, func(old *entry, _ bool) (*entry, bool) { return old, old == e })
 }

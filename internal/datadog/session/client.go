@@ -51,8 +51,7 @@ type Client struct {
 	seed       maphash.Seed
 	accounts   *cache.Cache[string, *account]
 	lastSerial atomic.Uint64
-	cache      answerCache
-	lookups    *cache.Cache[listKey, *Lookups]
+	cache      *answerCache
 	calls      flight.Group[callKey, call, result]
 	turns      turns
 	replicas   *replica.Link
@@ -91,8 +90,6 @@ func NewClient(opts ClientOptions) (*Client, error) {
 			return nil, fmt.Errorf("redis: %w", err)
 		}
 	}
-	// The lifetime frees those of credentials that have gone idle. The others soon add up again.
-	c.lookups = cache.New(cache.Options[listKey, *Lookups]{Capacity: maxLists, Lifetime: time.Hour + 10*longestTTL})
 	c.turns.notes = newNotes()
 	lifetime := longestTTL + opts.StaleTTL
 	if longestTTL <= 0 {
@@ -123,6 +120,12 @@ func (c *Client) ttl(isStatus bool) time.Duration {
 	return c.opts.CacheTTL
 }
 
+// TTL returns how long an answer is fresh.
+func (s Session) TTL(isStatus bool) time.Duration { return s.client.ttl(isStatus) }
+
+// StaleTTL returns how long after that it may stand in for a failed call.
+func (s Session) StaleTTL() time.Duration { return s.client.opts.StaleTTL }
+
 // Waiting returns the number of calls that wait for a slot or for rate budget.
 func (c *Client) Waiting() int { return c.transport.Queue().Waiting() }
 
@@ -134,7 +137,6 @@ func (c *Client) Close() {
 	c.end()
 	c.transport.Close()
 	c.cache.Close()
-	c.lookups.Close()
 	c.turns.notes.Close()
 	if c.replicas != nil {
 		c.replicas.Close()

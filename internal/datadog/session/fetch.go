@@ -5,10 +5,12 @@ import (
 	"fmt"
 	"hash/maphash"
 	"net/http"
+	"reflect"
 	"time"
 
 	"teamgraph/internal/datadog/pace"
 	"teamgraph/internal/datadog/replica"
+	"teamgraph/internal/datadog/topic"
 	"teamgraph/internal/datadog/transport"
 )
 
@@ -18,9 +20,9 @@ type fetch struct {
 	read *Read
 	// known is what the operation knew when the read began.
 	known knowledge
-	// private keeps a new answer from everyone else.
-	private bool
-	claim   *pace.Claim
+	// afterWrite keeps a new answer from everyone else, as Datadog's reads may lag behind the operation's write.
+	afterWrite bool
+	claim      *pace.Claim
 }
 
 // call describes a call in flight to those who might join it.
@@ -32,19 +34,28 @@ type call struct {
 
 type callKey struct {
 	cacheKey
-	// owner is set for a private call.
+	// owner is set for a call after a write, which nobody else may join.
 	owner *operation
 }
 
 func (f *fetch) key() cacheKey      { return cacheKey{f.account.serial, f.read.Target} }
 func (f *fetch) ttl() time.Duration { return f.client.ttl(f.read.IsStatus) }
 
-// counts reports whether the entry is recent enough for the view, and no write has outdated it.
+// counts reports whether the entry is recent enough for the view, and not outdated.
 func (f *fetch) counts(e *entry) bool {
 	if e.readAt.Before(f.since) {
 		return false
 	}
-	return e.position >= f.known.position || !f.account.outdates(e.position, f.read.Topics(e.value))
+	if e.position >= f.known.position {
+		return true
+	}
+	topics := f.read.Topics(e.value)
+	if f.list != "" {
+		topics = append(topics, topic.Newer(f.list))
+	}
+	// A replica stores an answer in Redis before it announces it. So what came from there afterwards is as new.
+	announced := []Topic{topic.Newer(f.read.Target), topic.Newer("")}
+	return !f.account.outdates(e.position, topics) && !f.account.outdates(e.arrived, announced)
 }
 
 // accepts is counts for a result that another reader has got.
@@ -55,69 +66,64 @@ func (f *fetch) accepts(res result) bool {
 	return f.counts(res.entry)
 }
 
-// cached returns the cache's entry if it counts, and is less than grace past its expiry.
-func (f *fetch) cached(grace time.Duration) *entry {
-	if f.ttl() <= 0 {
-		return nil
-	}
+// cached returns the cache's entry if the view may use it.
+func (f *fetch) cached() *entry {
 	e, found := f.client.cache.Get(f.key())
-	if !found || time.Since(e.readAt) >= f.ttl()+grace || !f.counts(e) {
+	if !found || !f.allowsAge(e.readAt, f.read) || !f.counts(e) {
 		return nil
 	}
 	return e
 }
 
-func (f *fetch) fresh() *entry { return f.cached(0) }
-
-// standIn returns the entry that may stand in if a call fails. There is none
-// once Datadog has refused the credential, so an outage revives no revoked key.
-func (f *fetch) standIn() *entry {
-	e := f.cached(f.client.opts.StaleTTL)
-	if e == nil || f.account.deniedSince(f.read.Permission, e.readAt) {
-		return nil
-	}
-	return e
+// hasStandIn reports whether something could stand in if the call failed.
+func (f *fetch) hasStandIn() bool {
+	stale := *f
+	stale.Session = f.Stale()
+	return f.indexStandsIn || stale.cached() != nil
 }
 
-// run returns an answer, an expired entry in place of a passing failure, or an error.
+// run shares calls until one ends in a way that this reader's own would have.
 func (f *fetch) run(ctx context.Context) result {
 	defer f.claim.End()
-	res := f.untilServed(ctx)
-	if res.err != nil && res.err.Passing() {
-		if e := f.standIn(); e != nil {
-			return result{entry: e, cached: true, stale: true}
-		}
-	}
-	return res
-}
-
-// untilServed shares calls until one ends in a way that this reader's own would have.
-func (f *fetch) untilServed(ctx context.Context) result {
 	wasTurnedAway := false
 	for ctx.Err() == nil {
 		res, led, ok := f.share(ctx)
-		switch {
-		case !ok: // ctx has ended
-		case led && !res.cached:
+		if !ok {
+			break
+		}
+		if led && !res.cached {
 			f.looked("miss")
 			return res
-		case !led && res.turnedAway && !wasTurnedAway:
-			wasTurnedAway = true
-		case !led && !f.accepts(res): // the other reader found an answer in a cache that is too old for this one
-		case !led && res.err != nil && res.err.Kind == transport.Timeout && f.standIn() == nil && transport.HasTime(ctx, 0):
-		default:
+		}
+		if led || f.mayShare(ctx, res, wasTurnedAway) {
 			f.looked("shared")
 			return res
 		}
+		wasTurnedAway = wasTurnedAway || res.turnedAway
 	}
 	return result{err: f.read.TimedOut(), asked: f.client.clock.now()}
+}
+
+// mayShare reports whether the result of another reader's call is good enough for this one.
+func (f *fetch) mayShare(ctx context.Context, res result, wasTurnedAway bool) bool {
+	// A refresh leads, and we join it. The budget turns the refresh away, where it would have let us through.
+	if res.turnedAway && !wasTurnedAway {
+		return false
+	}
+	// An ordinary reader leads, and we join it with no-cache. It then finds an answer in Redis that is too old for us.
+	if !f.accepts(res) {
+		return false
+	}
+	// A reader with a second left leads, and we join it with thirty. The call ends at its deadline, not at ours.
+	timedOut := res.err != nil && res.err.Kind == transport.Timeout
+	return !timedOut || f.hasStandIn() || !transport.HasTime(ctx, 0)
 }
 
 // share joins a call that began late enough and knew of the same writes,
 // or else makes one. It returns false if ctx ends first.
 func (f *fetch) share(ctx context.Context) (res result, led, ok bool) {
 	key := callKey{cacheKey: f.key()}
-	if f.private {
+	if f.afterWrite {
 		key.owner = f.operation
 	}
 	own := call{f.client.clock.now(), f.known.position, f.claim}
@@ -143,11 +149,11 @@ func (f *fetch) load(ctx context.Context) (res result) {
 			res = result{err: f.read.Malformed(f.cred, 0, fmt.Errorf("%v", p))}
 		}
 	}()
-	// An earlier call may have ended between the lookup and this one's start.
-	if e := f.fresh(); e != nil {
+	// We miss the cache, another call stores its answer and ends, and we then find no call to join.
+	if e := f.cached(); e != nil {
 		return result{entry: e, cached: true}
 	}
-	if f.known.shared == (replica.Place{}) || f.private || f.ttl() <= 0 {
+	if f.known.shared == (replica.Place{}) || f.afterWrite || f.ttl() <= 0 {
 		res, _ = f.call(ctx)
 		return res
 	}
@@ -195,7 +201,8 @@ func (f *fetch) adopt(answer *replica.Answer) *entry {
 	if err != nil || !known {
 		return nil
 	}
-	e.status, e.readAt, e.position = answer.Status, answer.ReadAt, position
+	e.status, e.readAt = answer.Status, answer.ReadAt
+	e.position, e.arrived = position, f.known.position
 	f.keep(e)
 	return e
 }
@@ -207,7 +214,7 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 		Credential:  f.cred,
 		Limits:      &f.account.limits,
 		Claim:       f.claim,
-		HasFallback: f.standIn() != nil,
+		HasFallback: f.hasStandIn(),
 		Accept: func(body []byte) error {
 			decoded, err := f.decode(body)
 			if err == nil {
@@ -221,7 +228,8 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 		unsent := err.Kind == transport.RateLimited && err.Status == 0
 		return result{err: err, turnedAway: unsent || err.Passing() && f.demand.Background}, nil
 	}
-	e.status, e.readAt, e.position = res.Status, res.Sent, f.known.position
+	e.status, e.readAt = res.Status, res.Sent
+	e.position, e.arrived = f.known.position, f.known.position
 	f.keep(e)
 	return result{entry: e}, res.Body
 }
@@ -230,24 +238,29 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 // So a decoder must depend on nothing but its URL and the body.
 func (f *fetch) decode(body []byte) (*entry, error) {
 	hash := maphash.Bytes(f.client.seed, body)
-	if old, found := f.client.cache.Get(f.key()); found && old.hash == hash {
-		return &entry{value: old.value, size: old.size, hash: hash}, nil
+	old, found := f.client.cache.Get(f.key())
+	if found && old.hash == hash {
+		return &entry{value: old.value, size: old.size, hash: hash, edition: old.edition}, nil
 	}
 	value, err := f.read.Decode(body)
 	if err != nil {
 		return nil, err
 	}
-	return &entry{value: value, size: sizeOf(value), hash: hash}, nil
+	e := &entry{value: value, size: sizeOf(value), hash: hash, edition: hash}
+	if found && f.ttl() > 0 && reflect.DeepEqual(old.value, value) {
+		e.edition = old.edition // only what we skip has changed, such as the id of an on-call answer
+	}
+	return e, nil
 }
 
 func (f *fetch) keep(e *entry) {
-	if f.private {
+	if f.afterWrite {
 		return
 	}
 	old := f.client.cache.put(f.key(), e)
 	hadFresh := old != nil && time.Since(old.readAt) < f.ttl()
 	// A kept response must not outlive the old answer. What a fresh reader finds may also be newer than another URL's.
-	if f.ttl() > 0 && (hadFresh && old.hash != e.hash || !hadFresh && f.opts.Fresh) {
+	if f.ttl() > 0 && (hadFresh && old.edition != e.edition || !hadFresh && f.opts.Fresh) {
 		f.account.noteChange()
 	}
 }

@@ -14,8 +14,8 @@ type Read struct {
 	Decode func(body []byte) (any, error)
 	// Topics returns what a value is about. It is given nil for Datadog's word that there is no such thing.
 	Topics func(value any) []Topic
-	// Prune, if set, returns a value without the records in it that have been outdated since.
-	Prune func(value any, isOutdated func(Topic) bool) any
+	// Without, if set, returns a value without the records in it that have been outdated since.
+	Without func(value any, isOutdated func(Topic) bool) any
 	// IsStatus marks what changes by the minute, and has a TTL of its own.
 	IsStatus bool
 }
@@ -28,8 +28,6 @@ type result struct {
 	asked time.Time
 	// cached is true if no call was made for the entry.
 	cached bool
-	// stale is true if the entry stands in for a failed call.
-	stale bool
 	// turnedAway is true if the error came from the priority of the
 	// operation that made the call. Another may get through.
 	turnedAway bool
@@ -52,6 +50,7 @@ type memo struct {
 
 // Read returns the decoded answer to a GET, and the time at which its call
 // began. The answer is nil if Datadog says that there is no such thing.
+// If the call fails in passing, the read is repeated on the Stale view.
 func (s Session) Read(ctx context.Context, r *Read) (any, time.Time, *transport.Error) {
 	// The reads of a wide batch line up at the lock, and count as demand meanwhile.
 	s.Expect(1)
@@ -59,34 +58,39 @@ func (s Session) Read(ctx context.Context, r *Read) (any, time.Time, *transport.
 	s.Expect(-1)
 	defer s.mu.Unlock()
 	res := s.read(ctx, r)
+	if res.err != nil && res.err.Passing() {
+		if standIn := s.Stale().read(ctx, r); standIn.err == nil {
+			res = standIn
+		}
+	}
 	if res.err != nil {
 		return nil, time.Time{}, res.err
 	}
-	s.keepFresh(res.entry, r)
+
 	e := res.entry
-	if r.Prune == nil || e.value == nil || e.position >= s.known.position {
+	s.keepFresh(e, r)
+	s.trace.add(r, e)
+	s.noteNewer(r.Target)
+	if r.Without == nil || e.value == nil || e.position >= s.known.position {
 		return e.value, e.readAt, nil
 	}
 	isOutdated := func(t Topic) bool { return s.account.outdates(e.position, []Topic{t}) }
-	return r.Prune(e.value, isOutdated), e.readAt, nil
+	return r.Without(e.value, isOutdated), e.readAt, nil
 }
 
 // read is called with mu held.
 func (s Session) read(ctx context.Context, r *Read) result {
-	f := fetch{Session: s, read: r, known: s.known, private: s.wrote}
-	if res, ok := f.recall(); ok {
+	f := fetch{Session: s, read: r, known: s.known, afterWrite: s.wrote}
+	if res, ok := f.recall(ctx); ok {
 		return res
 	}
-	if e := f.fresh(); e != nil {
+	if e := f.cached(); e != nil {
 		res := result{entry: e, cached: true}
 		s.memo[r.Target] = &memo{result: res}
-		s.looked("hit")
-		return s.use(r, res, 0)
-	}
-	if s.takesStale {
-		if e := f.standIn(); e != nil {
-			return s.use(r, result{entry: e, cached: true, stale: true}, 0)
-		}
+		s.useCached(r, e.readAt, e.status)
+		s.report.Bytes += entryOverhead
+		s.used += e.size
+		return res
 	}
 	if s.cacheOnly {
 		return result{err: transport.NotCachedError()}
@@ -95,6 +99,19 @@ func (s Session) read(ctx context.Context, r *Read) result {
 		return result{err: err}
 	}
 	return s.await(ctx, f)
+}
+
+// allowsAge reports whether the view takes an answer of that age: a fresh one or, if the view is Stale, an expired one.
+// No expired one stands in once Datadog has refused the credential, so an outage revives no revoked key.
+func (s Session) allowsAge(readAt time.Time, r *Read) bool {
+	ttl, age := s.client.ttl(r.IsStatus), time.Since(readAt)
+	switch {
+	case ttl <= 0:
+		return false
+	case age < ttl:
+		return true
+	}
+	return s.takesStale && age < ttl+s.client.opts.StaleTTL && !s.account.deniedSince(r.Permission, readAt)
 }
 
 // await runs a fetch, for which the session's other reads of the URL wait. The caller holds mu.
@@ -109,24 +126,32 @@ func (s Session) await(ctx context.Context, f fetch) (res result) {
 	if res.err != nil && res.err.Passing() && s.memo[target] == m {
 		delete(s.memo, target) // the next read is a fresh attempt
 	}
-	if res.entry != nil {
-		s.report.Bytes += res.entry.size
+	s.report.Bytes += entryOverhead
+	if res.err != nil {
+		s.explain(f.read.Request, res.err.Status, time.Since(began), false)
+		return res
 	}
-	return s.use(f.read, res, time.Since(began))
+	s.explain(f.read.Request, res.entry.status, time.Since(began), res.cached)
+	s.report.Bytes += res.entry.size
+	s.used += res.entry.size
+	s.noteExpiry(f.read, res.entry.readAt)
+	return res
 }
 
 // recall returns what the session has read, or is reading, if it counts. The caller holds mu.
-func (f *fetch) recall() (result, bool) {
+func (f *fetch) recall(ctx context.Context) (result, bool) {
 	for {
 		m := f.memo[f.read.Target]
 		if m == nil || m.time().Before(f.since) {
 			return result{}, false
 		}
-		if running := m.running; running != nil {
-			if f.cacheOnly {
-				return result{err: transport.NotCachedError()}, true
-			}
-			f.unlocked(func() { <-running }) // it ends with the operation's context
+		if m.running != nil && f.cacheOnly {
+			return result{}, false
+		}
+		// One field reads a list with all of the operation's time, and another joins it
+		// with half. That one must be free to leave, and to ask by key with the other half.
+		if m.running != nil && !f.waitFor(ctx, m.running) {
+			return result{err: f.read.TimedOut()}, true
 		}
 		// Another view, or another reader of the same URL, may have been content with an older answer.
 		if f.accepts(m.result) {
@@ -138,27 +163,45 @@ func (f *fetch) recall() (result, bool) {
 	}
 }
 
+// waitFor returns false if ctx ends first. The caller holds mu.
+func (o *operation) waitFor(ctx context.Context, done <-chan struct{}) (ended bool) {
+	o.unlocked(func() {
+		select {
+		case <-done:
+			ended = true
+		case <-ctx.Done():
+		}
+	})
+	return ended
+}
+
 func (o *operation) unlocked(wait func()) {
 	o.mu.Unlock()
 	defer o.mu.Lock()
 	wait()
 }
 
-// use accounts for the result of a read, and returns it. The caller holds mu.
-func (o *operation) use(r *Read, res result, took time.Duration) result {
-	o.report.Bytes += entryOverhead
-	if res.err != nil {
-		o.explain(r.Request, res.err.Status, took, false)
-		return res
+// useCached accounts for something that the cache has answered. The caller holds mu.
+func (s Session) useCached(r *Read, readAt time.Time, status int) {
+	s.explain(r.Request, status, 0, true)
+	s.noteExpiry(r, readAt)
+	if s.takesStale && time.Since(readAt) >= s.client.ttl(r.IsStatus) {
+		s.report.Stale = true
+		s.looked("stale")
+		return
 	}
-	o.explain(r.Request, res.entry.status, took, res.cached)
-	o.used += res.entry.size
-	if res.stale {
-		o.report.Stale = true
-		o.looked("stale")
+	s.looked("hit")
+}
+
+// noteExpiry notes when an answer that the operation has used is due, and when it expires. The caller holds mu.
+func (o *operation) noteExpiry(r *Read, readAt time.Time) {
+	ttl := o.client.ttl(r.IsStatus)
+	due, expires := readAt.Add(DueAfter(ttl)), readAt.Add(ttl)
+	if !o.began.Before(due) {
+		due = expires // this operation begins the refresh
 	}
-	o.report.Expires = earlier(o.report.Expires, res.entry.readAt.Add(o.client.ttl(r.IsStatus)))
-	return res
+	o.report.Due = earlier(o.report.Due, due)
+	o.report.Expires = earlier(o.report.Expires, expires)
 }
 
 // looked counts a lookup in the metrics, unless nobody waits for it.

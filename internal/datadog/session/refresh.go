@@ -2,26 +2,22 @@ package session
 
 import (
 	"context"
+	"fmt"
 	"math"
+	"runtime/debug"
 	"time"
 
 	"teamgraph/internal/datadog/pace"
 )
 
-// dueAfter is the age at which an answer is read again, so that calls rise by a third at most.
-func dueAfter(ttl time.Duration) time.Duration { return ttl - ttl/4 }
+// DueAfter is the age at which an answer is read again, so that calls rise by a third at most.
+func DueAfter(ttl time.Duration) time.Duration { return ttl - ttl/4 }
 
-// keepFresh notes when an entry that the operation has used is due for a
-// refresh, and begins one if it is. The caller holds mu.
+// keepFresh begins the refresh of an entry that the operation has used, if it is due. The caller holds mu.
 func (s Session) keepFresh(e *entry, r *Read) {
-	ttl := s.client.ttl(r.IsStatus)
-	due, expires := e.readAt.Add(dueAfter(ttl)), e.readAt.Add(ttl)
-	if s.began.Before(due) {
-		s.report.Due = earlier(s.report.Due, due)
-		return
-	}
-	s.report.Due = earlier(s.report.Due, expires)
-	if s.passive || s.wrote || !s.began.Before(expires) || e.refreshed.Swap(true) {
+	ttl, age := s.client.ttl(r.IsStatus), s.began.Sub(e.readAt)
+	isDue := age >= DueAfter(ttl) && age < ttl
+	if !isDue || s.noRefresh || s.wrote || e.refreshed.Swap(true) {
 		return
 	}
 	if s.refresher == nil {
@@ -37,6 +33,28 @@ func (s Session) keepFresh(e *entry, r *Read) {
 		f.share(ctx)
 	}()
 }
+
+// InBackground runs a reading that nobody waits for, in a session of its own with the same credential.
+// It has until its answers would have expired. The reading must save more calls than it takes.
+func (s Session) InBackground(ttl time.Duration, read func(context.Context, Session)) {
+	s.mu.Lock()
+	o := s.background()
+	s.mu.Unlock()
+	o.demand.Saves = true
+	go func() {
+		ctx, cancel := o.client.backgroundContext(ttl)
+		defer cancel()
+		defer func() {
+			if p := recover(); p != nil { // this goroutine is nobody's handler
+				o.client.opts.Logger.Error("panic", "error", fmt.Sprint(p), "stack", string(debug.Stack()))
+			}
+		}()
+		read(ctx, Session{operation: o, noRefresh: true})
+	}()
+}
+
+// IsBackground reports whether nobody waits for the session.
+func (s Session) IsBackground() bool { return s.demand.Background }
 
 // background returns an operation that nobody waits for, with the credential of this one. The caller holds mu.
 func (o *operation) background() *operation {

@@ -33,8 +33,13 @@ type Session struct {
 	cacheOnly bool
 	// takesStale lets a cacheOnly view use the entries that may stand in for a failed call.
 	takesStale bool
-	// passive keeps the view from refreshing what it reads.
-	passive bool
+	noRefresh  bool
+	// list is the name of the whole list that holds what the view reads, if any.
+	list string
+	// indexStandsIn is true if an expired index can stand in for the view's calls.
+	indexStandsIn bool
+	// trace, unless nil, collects the answers that the view uses.
+	trace *Trace
 }
 
 // operation is the state that all views share.
@@ -56,6 +61,10 @@ type operation struct {
 	report Report
 	// used is the size of the answers that it has used.
 	used int
+	// usedIndexes are those that Report has accounted for.
+	usedIndexes []*Reading
+	// newer names what the operation has read with no-cache, for Announce.
+	newer map[string]bool
 	// refresher makes the refreshes that this operation begins. It is nil until the first.
 	refresher *operation
 }
@@ -97,20 +106,23 @@ func (s Session) Cached() Session {
 	return s
 }
 
-// Stale is Cached, but an expired entry will do.
+// Stale is Cached, but an expired answer will do. No other view takes one.
 func (s Session) Stale() Session {
 	s.cacheOnly, s.takesStale = true, true
 	return s
 }
 
-// Passive returns a view that refreshes nothing in the background.
-func (s Session) Passive() Session {
-	s.passive = true
+// WithoutRefresh returns a view that refreshes nothing in the background.
+func (s Session) WithoutRefresh() Session {
+	s.noRefresh = true
 	return s
 }
 
 // Expect changes the number of reads that the operation is about to begin.
 func (s Session) Expect(reads int) { s.demand.Expect(reads) }
+
+// Plan says how many calls the operation will make in all from now on, as half of them would be of no use.
+func (s Session) Plan(calls int) { s.demand.Plan(calls) }
 
 // Since returns a view for which answers from before t do not count either.
 func (s Session) Since(t time.Time) Session {
@@ -134,6 +146,23 @@ func (s Session) IsFresh() bool { return !s.since.Before(s.began) }
 
 // SinceStart is Since the session began.
 func (s Session) SinceStart() Session { return s.Since(s.began) }
+
+// Earliest returns the time before which answers do not count for the view.
+func (s Session) Earliest() time.Time { return s.since }
+
+// Wrote reports whether the session has written.
+func (s Session) Wrote() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.wrote
+}
+
+// BytesUsed returns the size of the answers that the session has used, cached or not.
+func (s Session) BytesUsed() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.used
+}
 
 // Version returns the version under which the session reads.
 func (s Session) Version() Version {

@@ -16,10 +16,10 @@ type Write struct {
 	Accept func(body []byte) error
 	// Outdates are the topics that the write can change.
 	Outdates []Topic
-	// Doubts are outdated too if its outcome is unknown, or if its refusal shows that the cache is out of date.
-	Doubts []Topic
-	// Assumes are topics on which Outdates rests. If another write has outdated one meanwhile, so are the Doubts.
-	Assumes []Topic
+	// MayOutdate are outdated too if its outcome is unknown, or if its refusal shows that the cache is behind.
+	MayOutdate []Topic
+	// RestsOn are topics that were read to choose Outdates. If another write has outdated one meanwhile, MayOutdate applies.
+	RestsOn []Topic
 }
 
 // Write sends a write, and outdates its topics unless it is known to have changed nothing.
@@ -59,11 +59,11 @@ func (s Session) Write(ctx context.Context, w Write) *transport.Error {
 	switch {
 	case err == nil:
 		s.outdate(ctx, w.Outdates)
-		if len(w.Assumes) > 0 && s.account.outdates(before, w.Assumes) {
-			s.outdate(ctx, w.Doubts)
+		if len(w.RestsOn) > 0 && s.account.outdates(before, w.RestsOn) {
+			s.outdate(ctx, w.MayOutdate)
 		}
 	case err.MayHaveApplied || err.Kind == transport.NotFound || err.Kind == transport.Conflict:
-		s.outdate(ctx, slices.Concat(w.Outdates, w.Doubts))
+		s.outdate(ctx, slices.Concat(w.Outdates, w.MayOutdate))
 	case !err.Passing():
 		s.account.noteRefusal(w.Request, err)
 		if link := s.client.replicas; link != nil {

@@ -6,13 +6,17 @@ import (
 	"time"
 
 	"teamgraph/internal/datadog/replica"
+	"teamgraph/internal/datadog/topic"
 )
 
 // maxLogged bounds a log. When it is full the older half goes, and with it every answer that is as old.
 const maxLogged = 20_000
 
-// Topic is something that answers are about and writes outdate, such as the members of one team.
-type Topic = replica.Topic
+// lag is how long after a write Datadog's reads may still show what it has replaced. It is an assumption.
+const lag = 5 * time.Second
+
+// Topic is something that answers are about and writes outdate.
+type Topic = topic.Topic
 
 // position counts the entries of a log. An answer's position is the log's length when its operation began.
 type position int
@@ -23,9 +27,9 @@ type writeLog struct {
 	// entries holds the newest ones. The last has the position end.
 	entries []replica.Write
 	end     position
-	// latest is the position of each topic's last entry. An answer from before floor is outdated whatever its topics.
-	latest map[Topic]position
-	floor  position
+	// latest is each topic's last entry. An answer from before allOutdated is outdated whatever its topics.
+	latest      map[Topic]logged
+	allOutdated position
 
 	// shared is how much of the log in Redis has been copied here, or zero if none of it.
 	shared replica.Place
@@ -34,9 +38,25 @@ type writeLog struct {
 	sharedAsked time.Time
 }
 
+type logged struct {
+	position position
+	// learnt is when this replica heard of the write.
+	learnt time.Time
+}
+
 // outdates reports whether a write after the position was to one of the topics.
 func (l *writeLog) outdates(at position, topics []Topic) bool {
-	return at < l.floor || slices.ContainsFunc(topics, func(t Topic) bool { return l.latest[t] > at })
+	return at < l.allOutdated || slices.ContainsFunc(topics, func(t Topic) bool { return l.latest[t].position > at })
+}
+
+// caughtUp returns the time from which Datadog's reads show all the writes to the topics. It is zero if there is none.
+func (l *writeLog) caughtUp(topics []Topic) (at time.Time) {
+	for _, t := range topics {
+		if last, found := l.latest[t]; found && last.learnt.Add(lag).After(at) {
+			at = last.learnt.Add(lag)
+		}
+	}
+	return at
 }
 
 func (l *writeLog) add(w replica.Write) {
@@ -46,21 +66,21 @@ func (l *writeLog) add(w replica.Write) {
 	l.entries = append(l.entries, w)
 	l.end++
 	if w.Topic == (Topic{}) {
-		l.floor = l.end
+		l.allOutdated = l.end
 		return
 	}
 	if l.latest == nil {
-		l.latest = map[Topic]position{}
+		l.latest = map[Topic]logged{}
 	}
-	l.latest[w.Topic] = l.end
+	l.latest[w.Topic] = logged{l.end, time.Now()}
 }
 
 func (l *writeLog) dropOlderHalf() {
 	l.entries = slices.Clone(l.entries[maxLogged/2:])
-	l.floor = max(l.floor, l.first())
-	for topic, at := range l.latest {
-		if at <= l.floor {
-			delete(l.latest, topic)
+	l.allOutdated = max(l.allOutdated, l.first())
+	for t, last := range l.latest {
+		if last.position <= l.allOutdated {
+			delete(l.latest, t)
 		}
 	}
 }
@@ -71,8 +91,8 @@ func (l *writeLog) first() position { return l.end - position(len(l.entries)) + 
 // addUnshared logs a write that Redis may not have. The shared answers cannot be judged against it, so the copy ends.
 func (l *writeLog) addUnshared(topics []Topic, now time.Time) {
 	l.shared, l.sharedAsked = replica.Place{}, now
-	for _, topic := range topics {
-		l.add(replica.Write{Topic: topic})
+	for _, t := range topics {
+		l.add(replica.Write{Topic: t})
 	}
 }
 
@@ -86,13 +106,12 @@ func (l *writeLog) copyFrom(news *replica.News, asked time.Time) bool {
 		l.add(replica.Write{Number: news.From.Number})
 		l.shared, l.sharedFrom, l.sharedAsked = news.From, l.end, asked
 	}
-	copied := l.shared.Number
 	for _, w := range news.Writes {
-		if w.Number > copied {
+		if w.Number > l.shared.Number {
 			l.add(w)
-			l.shared.Number = w.Number
 		}
 	}
+	l.shared.Number = max(l.shared.Number, news.To)
 	return true
 }
 

@@ -70,7 +70,7 @@ func (x *exchange) run(ctx context.Context) (*Response, *Error) {
 
 func (x *exchange) repeatable(err *Error) bool {
 	switch {
-	case x.Claim.Background():
+	case x.Claim.IsOptional():
 		return false
 	case err.Kind == RateLimited || err.unsent:
 		return true // even a write: it was not applied

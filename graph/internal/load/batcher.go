@@ -1,4 +1,4 @@
-package batch
+package load
 
 import (
 	"context"
@@ -19,10 +19,10 @@ type batcher func(ctx context.Context, load any)
 // Inlined, it would take the dataloader's types into other packages.
 //
 //go:noinline
-func newBatcher(wait time.Duration, fetch func(ctx context.Context, loads []any)) batcher {
+func newBatcher(wait time.Duration, fetch func(ctx context.Context, loads []*any)) batcher {
 	type nothing = struct{}
 	fetchAll := func(ctx context.Context, loads []*any) []*dataloader.Result[nothing] {
-		fetch(ctx, Map(loads, ValueOf))
+		fetch(ctx, loads)
 		return slices.Repeat([]*dataloader.Result[nothing]{{}}, len(loads))
 	}
 	// An operation that is answered from the cache needs none.

@@ -1,0 +1,18 @@
+// Package index answers lookups either by key or from a whole list, whichever takes fewer calls,
+// and sees to it that the newer of the two always wins. It knows no resource.
+// "Freshness" in docs/architecture.md defines the words that it uses.
+//
+// An index is one complete reading of a list, with a map by each key. It never changes: a later reading
+// replaces it. It reaches a key unless a newer answer has been given for that key, or a write has outdated it.
+//
+// A batch of lookups takes up to three steps, which are in lookup.go:
+//
+//  1. fromCache makes no call. It takes a fresh index for the keys that this reaches. For the others it
+//     takes their own cached answers, if those are newer than the index, and then any cached pages of the list.
+//  2. fromDatadog reads the list if that takes fewer calls than the keys that are left, and asks for the rest by key.
+//  3. If that fails in passing, as in an outage, fromCache runs again on the Stale view, which takes expired
+//     answers too. So the same comparison picks what stands in. A key that has nothing keeps its error.
+//
+// While the lookups of all operations within a TTL take more calls than the list, upkeep.go reads it
+// again in the background whenever its index is due. store.go holds what is kept between operations.
+package index

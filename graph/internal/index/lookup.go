@@ -1,0 +1,305 @@
+package index
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"teamgraph/graph/internal/load"
+	"teamgraph/internal/datadog/session"
+	"teamgraph/internal/datadog/topic"
+	"teamgraph/upstream"
+)
+
+// fetch takes the first step if its source is the cache alone, and otherwise the other two.
+func (l *list) fetch(ctx context.Context, from load.Source, asked *Tally, lookups []*lookup) {
+	from = viewOf(from, session.Of(from.Session).OfList(l.Name))
+	if from.CacheOnly {
+		l.fromCache(ctx, from, lookups, len(lookups))
+	} else {
+		l.fromDatadog(ctx, from, asked, lookups)
+		l.fromCache(ctx, stale(from), reopenPassingFailures(lookups), len(lookups))
+	}
+
+	answered := false
+	for _, k := range lookups {
+		if *k.done && *k.err == nil {
+			answered = true
+			l.store.count(k.cost, l.parts)
+		}
+	}
+	// A batch that still needs calls may be about to read the list itself.
+	if answered && len(pending(lookups)) == 0 {
+		l.keepFresh(from, 0)
+	}
+}
+
+func cached(from load.Source) load.Source {
+	return load.Source{Session: from.Cached(), CacheOnly: true}
+}
+func stale(from load.Source) load.Source { return load.Source{Session: from.Stale(), CacheOnly: true} }
+
+// reopenPassingFailures returns the lookups for which an expired answer may stand in. They keep their errors until one does.
+func reopenPassingFailures(lookups []*lookup) (failed []*lookup) {
+	for _, k := range lookups {
+		if isPassing(*k.err) {
+			*k.done = false
+			failed = append(failed, k)
+		}
+	}
+	return failed
+}
+
+func isPassing(err error) bool {
+	cause, ok := errors.AsType[*upstream.Error](err)
+	return ok && cause.Passing()
+}
+
+// fromCache settles the lookups that it can without a call. They belong to a batch of that size.
+func (l *list) fromCache(ctx context.Context, from load.Source, lookups []*lookup, size int) {
+	if len(lookups) == 0 {
+		return
+	}
+	ix := l.store.newest(l.parts)
+	usable := ix.isUsable(from)
+	if usable {
+		l.fromIndex(from, ix, lookups, size)
+	}
+	l.byKey(ctx, from, pending(lookups))
+	if !usable {
+		l.fromCachedPages(ctx, from, pending(lookups), size)
+	}
+}
+
+// fromIndex settles the lookups that the index reaches.
+func (l *list) fromIndex(from load.Source, ix *index, lookups []*lookup, size int) {
+	s := session.Of(from.Session)
+	outdated := func(topics ...topic.Topic) bool { return s.Outdated(ix.Reading, topics...) }
+	match := Match[struct{}]{Whole: !outdated(l.Topics...), Many: l.areMany(from, size), Outdated: outdated}
+	used := false
+	for _, k := range lookups {
+		if l.reaches(s, ix, k) && k.fromIndex(ix.contents, match) {
+			used = true
+		}
+	}
+	if used {
+		s.Use(ix.Reading)
+	}
+}
+
+// reaches reports whether no newer answer than the index's has been given for a key, here or on another replica.
+func (l *list) reaches(s session.Session, ix *index, k *lookup) bool {
+	return !l.store.answerFor(k.key).newest.After(ix.Oldest) && !s.HasNewer(ix.Reading, l.nameOf(k.key))
+}
+
+func (l *list) areMany(from load.Source, lookups int) bool {
+	return lookups > max(l.Calls(from.Session, l.parts), l.Few)
+}
+
+func (l *list) nameOf(key Key) string { return l.Name + "/" + key.By + "/" + key.Value }
+
+// byKey gives each lookup its own answer, from the cache or from Datadog, but none that is older than the index.
+func (l *list) byKey(ctx context.Context, from load.Source, lookups []*lookup) {
+	ix := l.store.newest(l.parts)
+	from.Each(len(lookups), func(i int) {
+		k := lookups[i]
+		view, trace := l.newerThan(ix, session.Of(from.Session), k).Traced()
+		k.byKey(ctx, viewOf(from, view))
+		if *k.done && k.cost.Calls > 0 {
+			l.noteAnswer(view, k, answer{newest: trace.Newest(), since: l.overtaken(ix)})
+		}
+	})
+}
+
+// newerThan returns the view with which to ask for a key, beside an index that may be nil.
+func (l *list) newerThan(ix *index, s session.Session, k *lookup) session.Session {
+	given := l.store.answerFor(k.key)
+	s = s.Since(given.since)
+	switch {
+	case ix == nil:
+		return s
+	case given.newest.After(ix.Oldest): // the index has never answered for this key
+		return s.Since(ix.Oldest)
+	case ix.contents != nil:
+		s = s.Beside(ix.Reading)
+	}
+	return s.Since(ix.Newest)
+}
+
+// overtaken returns the end of a reading that has replaced the index meanwhile, or else zero.
+// An answer by key from before that time is not surely the newer one, so it is shown only once:
+//
+//  1. A reading asks for page 0, and we ask for a key that is on page 1.
+//  2. The item changes, and the reading gets page 1. Other lookups are shown the change.
+//  3. Our answer arrives, late and old.
+func (l *list) overtaken(before *index) (end time.Time) {
+	if ix := l.store.newest(l.parts); ix != nil && ix != before {
+		return ix.Newest
+	}
+	return end
+}
+
+// noteAnswer takes a key out of the reach of all older indexes, before its answer is shown to anyone.
+func (l *list) noteAnswer(s session.Session, k *lookup, a answer) {
+	if a.newest.IsZero() {
+		return // it has failed
+	}
+	for _, key := range k.keys() {
+		l.store.noteAnswer(key, a)
+		s.NoteNewer(l.nameOf(key))
+	}
+}
+
+// fromCachedPages uses the pages that other queries have read. If they are all there, they make an index.
+func (l *list) fromCachedPages(ctx context.Context, from load.Source, lookups []*lookup, size int) {
+	if len(lookups) == 0 || l.Calls(from.Session, l.parts) < 0 {
+		return
+	}
+	if ix, err := l.readIndex(ctx, from, l.parts, -1); err == nil {
+		l.fromIndex(from, ix, lookups, size)
+		return
+	}
+	if l.pages == nil {
+		return
+	}
+	s := session.Of(from.Session).WithoutRefresh()
+	if ix := l.store.newest(l.parts); ix != nil {
+		s = s.Since(ix.Oldest)
+	}
+	for _, page := range l.pages(ctx, viewOf(from, s)) {
+		l.fromPage(s, page, pending(lookups))
+	}
+}
+
+// fromPage settles the lookups whose items are on a single page. Each is then an answer like one by key.
+func (l *list) fromPage(s session.Session, page *index, lookups []*lookup) {
+	outdated := func(topics ...topic.Topic) bool { return s.MayLag(page.Oldest, topics...) }
+	for _, k := range lookups {
+		isNewest := !l.store.answerFor(k.key).newest.After(page.Oldest)
+		if isNewest && k.fromIndex(page.contents, Match[struct{}]{Outdated: outdated}) {
+			l.noteAnswer(s, k, answer{newest: page.Oldest, since: page.Oldest})
+		}
+	}
+}
+
+// fromDatadog settles all the lookups, with an error if need be.
+func (l *list) fromDatadog(ctx context.Context, from load.Source, asked *Tally, lookups []*lookup) {
+	var listable []*lookup
+	own := 0
+	for _, k := range lookups {
+		if k.cost.Calls > 0 {
+			listable = append(listable, k)
+			own = asked.add(k.cost)
+		}
+	}
+	if err := l.fromList(ctx, from, listable, own); err != nil {
+		// A call for each key is no cure for a list that fails.
+		for _, k := range pending(listable) {
+			*k.err, *k.done = err, true
+		}
+	}
+	l.byKey(ctx, from, pending(lookups))
+}
+
+// fromList reads the list if that is worth waiting for. own is what the operation's lookups would take by key.
+func (l *list) fromList(ctx context.Context, from load.Source, lookups []*lookup, own int) error {
+	if len(lookups) == 0 || l.store.isBroken() {
+		return nil
+	}
+	if l.Calls(from.Session, l.parts) < 0 {
+		if own <= l.Few {
+			return nil
+		}
+		if err := l.Probe(ctx, from, l.parts); l.Calls(from.Session, l.parts) < 0 {
+			return err
+		}
+		own++ // the probe is a part of the list that is paid for
+		l.fromCachedPages(ctx, cached(from), lookups, len(lookups))
+	}
+
+	switch calls := l.Calls(from.Session, l.parts); {
+	case len(pending(lookups)) == 0:
+	case own > calls:
+		return l.fromNewIndex(ctx, from, pending(lookups), own)
+	case own > max(l.Few, calls/4) && !from.IsFresh():
+		// A batch that is a fair part of the list's price waits for it, if other operations make up the rest.
+		waitHalfTheTime(ctx, l.keepFresh(from, own))
+		l.fromCache(ctx, cached(from), pending(lookups), len(lookups))
+	}
+	return nil
+}
+
+// fromNewIndex reads the list for the lookups, which would take that many calls by key.
+func (l *list) fromNewIndex(ctx context.Context, from load.Source, lookups []*lookup, calls int) error {
+	var since time.Time
+	for _, k := range lookups {
+		since = later(since, l.store.answerFor(k.key).newest)
+	}
+	ix, err := l.readIndex(ctx, load.Source{Session: from.Since(since)}, l.parts, calls)
+	if err == nil {
+		// Its pages have just passed the check against all writes, as answers by key would.
+		never := func(...topic.Topic) bool { return false }
+		match := Match[struct{}]{Whole: true, Many: l.areMany(from, calls), Outdated: never}
+		for _, k := range lookups {
+			k.fromIndex(ix.contents, match)
+		}
+		return nil
+	}
+
+	l.fromCachedPages(ctx, cached(from), lookups, calls) // a broken page costs only its own keys
+	if _, isBroken := errors.AsType[BrokenError](err); isBroken {
+		l.store.noteBroken()
+		return nil
+	}
+	if errors.Is(err, TooLongError{}) {
+		return nil
+	}
+	return err
+}
+
+// all is the three steps for a query that wants the whole list.
+func (l *list) all(ctx context.Context, from load.Source) (*index, error) {
+	from = viewOf(from, session.Of(from.Session).OfList(l.Name))
+	var err error
+	ix := l.wholeFromCache(from)
+	if ix == nil {
+		ix, err = l.readIndex(ctx, from, 0, -1)
+	}
+	if isPassing(err) {
+		ix = l.wholeFromCache(stale(from))
+	}
+	if ix == nil {
+		return nil, err
+	}
+	l.store.count(Cost{Calls: l.Calls(from.Session, 0) + 1}, 0) // nothing is cheaper than the list, so it pays
+	l.keepFresh(from, 0)
+	return ix, nil
+}
+
+func (l *list) wholeFromCache(from load.Source) *index {
+	s, ix := session.Of(from.Session), l.store.newest(0)
+	if !ix.isUsable(from) || s.Outdated(ix.Reading, l.Topics...) {
+		return nil
+	}
+	s.Use(ix.Reading)
+	return ix
+}
+
+func waitHalfTheTime(ctx context.Context, done <-chan struct{}) {
+	if done == nil {
+		return
+	}
+	ctx, cancel := HalfOfTheTime(ctx)
+	defer cancel()
+	select {
+	case <-done:
+	case <-ctx.Done():
+	}
+}
+
+func later(a, b time.Time) time.Time {
+	if b.After(a) {
+		return b
+	}
+	return a
+}
