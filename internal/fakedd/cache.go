@@ -16,6 +16,8 @@ type answerKey struct {
 	viewer            *user
 	quirks            Quirks
 	host, path, query string
+	// second is set for on-call, whose id holds the time.
+	second int64
 }
 
 func (c *answerCache) get(key answerKey) *answer {

@@ -56,9 +56,13 @@ func listEntities(r *request) *answer {
 	if refusal != nil {
 		return refusal
 	}
+	fold := strings.ToLower
+	if r.quirks.CatalogFiltersMindCase {
+		fold = strings.Clone
+	}
 	matches := func(filter, text string) bool {
 		return r.quirks.IgnoreOwnerFilter || !r.query.Has(filter) ||
-			slices.ContainsFunc(r.list(filter), func(part string) bool { return strings.Contains(strings.ToLower(text), strings.ToLower(part)) })
+			slices.ContainsFunc(r.list(filter), func(part string) bool { return strings.Contains(fold(text), fold(part)) })
 	}
 	entities := filtered(r.org.owned.entities, func(e Entity) bool {
 		return matches("filter[owner]", e.Owner) && matches("filter[kind]", e.Kind) && matches("filter[name]", e.Name)

@@ -27,7 +27,7 @@ func NewOrg(options OrgOptions) *Org {
 	}
 	o := &Org{
 		random: rand.New(rand.NewPCG(options.Seed, scramble(options.Seed+1))),
-		fixed:  fixed{users: map[string]*user{}},
+		people: people{users: map[string]*user{}},
 		teams:  map[string]*team{},
 	}
 	o.id = o.newID()

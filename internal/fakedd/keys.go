@@ -31,6 +31,8 @@ type keyring struct{ callers sync.Map }
 
 // Grant lets key act in org, in place of any earlier grant. It panics if the owner is not in org.
 func (s *Server) Grant(org *Org, key Key) {
+	org.mu.RLock()
+	defer org.mu.RUnlock()
 	who := &caller{org: org, user: org.viewer, without: slices.Clone(key.Without)}
 	if key.UserID != "" {
 		if who.user = org.users[key.UserID]; who.user == nil {

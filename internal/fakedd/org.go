@@ -19,6 +19,7 @@ type Org struct {
 	writing sync.Mutex
 	mu      sync.RWMutex
 	random  *rand.Rand
+	people
 	teams   map[string]*team
 	edges   []edge
 	owned   owned
@@ -30,12 +31,9 @@ type Org struct {
 
 // fixed is what never changes once NewOrg returns.
 type fixed struct {
-	id          string
-	users       map[string]*user
-	usersByName []*user
-	viewer      *user
-	roles       []roleResource
-	grantable   []permissionResource
+	id        string
+	roles     []roleResource
+	grantable []permissionResource
 }
 
 // team is a stored Team with its sort keys.
@@ -43,14 +41,6 @@ type team struct {
 	Team
 	lowerName string
 	rank      uint64
-}
-
-// user is a stored User with its sort and search keys. Its handle and email are lower case already.
-type user struct {
-	User
-	lowerName string
-	rank      uint64
-	number    int
 }
 
 // ID is the organisation's UUID.
@@ -97,8 +87,13 @@ func (o *Org) TeamByHandle(handle string) (Team, bool) {
 // MembersSorted returns a team's members in the order that the API gives for a sort value, or nil
 // for an unknown team or value.
 func (o *Org) MembersSorted(teamID, sort string) []Member {
-	t, _ := o.Team(teamID)
-	sorted, _ := o.sortMembers(t.Members, sort)
+	o.mu.RLock()
+	defer o.mu.RUnlock()
+	var members []Member
+	if t, ok := o.teams[teamID]; ok {
+		members = t.clone().Members
+	}
+	sorted, _ := o.sortMembers(members, sort)
 	return sorted
 }
 
@@ -107,38 +102,6 @@ func (o *Org) MembersSorted(teamID, sort string) []Member {
 func (o *Org) Permissions(teamID, userID string) map[string]bool {
 	t, _ := o.Team(teamID)
 	return t.permissions(userID)
-}
-
-// Users returns all users in the order of sort=name: by name, with the nameless last.
-func (o *Org) Users() []User { return mapped(o.usersByName, (*user).clone) }
-
-// User returns the user with the given id.
-func (o *Org) User(id string) (User, bool) {
-	u, ok := o.users[id]
-	if !ok {
-		return User{}, false
-	}
-	return u.clone(), true
-}
-
-// Viewer returns the owner of every Key that names no other.
-func (o *Org) Viewer() User { return o.viewer.clone() }
-
-// AddUser stores an account, which may share its email with others, and returns it with an empty id, handle
-// and status filled in. Users are read without a lock, so it must not be called while calls are being answered.
-func (o *Org) AddUser(u User) User {
-	o.change(func() {
-		o.fillID(&u.ID)
-		u.Handle = cmp.Or(u.Handle, u.ID)
-		u.Status = cmp.Or(u.Status, statusActive)
-		if u.Disabled {
-			u.Status = statusDisabled
-		}
-		stored := &user{User: u, lowerName: strings.ToLower(valueOf(u.Name)), rank: rank(u.ID), number: 1_000_000 + len(o.users)}
-		o.users[u.ID] = stored
-		o.usersByName = sortUsers(append(slices.Clone(o.usersByName), stored), 1, compareNames)
-	})
-	return u
 }
 
 // AddTeam stores a team without an API call and returns it with empty ids, names, times and settings
@@ -171,7 +134,7 @@ func (o *Org) DeleteTeam(id string) {
 func (o *Org) Lag() (catchUp func()) {
 	o.mu.RLock()
 	defer o.mu.RUnlock()
-	past := &Org{fixed: o.fixed, teams: map[string]*team{}, edges: slices.Clone(o.edges), owned: o.owned}
+	past := &Org{fixed: o.fixed, people: o.people, teams: map[string]*team{}, edges: slices.Clone(o.edges), owned: o.owned}
 	for id, t := range o.teams {
 		past.teams[id] = &team{t.clone(), t.lowerName, t.rank}
 	}

@@ -1,10 +1,12 @@
 package fakedd
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
 )
 
 // request is an authorised call. Its handler runs with the organisation locked.
@@ -32,6 +34,9 @@ func (r *request) read(handle handler) *answer {
 	defer r.org.mu.RUnlock()
 	cache := &r.org.derived.answers
 	key := answerKey{viewer: r.viewer, quirks: r.quirks, host: r.host, path: r.url.EscapedPath(), query: r.url.RawQuery}
+	if strings.HasSuffix(key.path, "/on-call") {
+		key.second = time.Now().Unix()
+	}
 	a := cache.get(key)
 	if a == nil {
 		a = r.run(handle)
@@ -41,6 +46,7 @@ func (r *request) read(handle handler) *answer {
 }
 
 func (r *request) run(handle handler) *answer {
+	r.viewer = cmp.Or(r.org.users[r.viewer.ID], r.viewer) // it may have been edited since its key was granted
 	var err error
 	if r.query, err = url.ParseQuery(r.url.RawQuery); err != nil {
 		return refuse(http.StatusBadRequest, "The query is malformed: %v", err)

@@ -41,6 +41,7 @@ type Quirks struct {
 	OmitMemberStatus        bool // users come with a membership as in the older recordings, without a status
 	UnstableTies            bool // the order of ties under sort=user_count differs from page to page
 	IgnoreOwnerFilter       bool // the catalog takes no notice of its filters by owner, kind and name
+	CatalogFiltersMindCase  bool // the catalog's filters tell capitals from small letters
 }
 
 // New returns a server that admits nobody until Grant is called.
