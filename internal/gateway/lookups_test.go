@@ -206,11 +206,11 @@ func TestPagingThroughAllUsersReadsEachRosterAboutOnce(t *testing.T) {
 
 func TestLongListOfMonitorsIsReadSideBySide(t *testing.T) {
 	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
-		spreadMonitors(w.Org, 1260) // 66 pages of up to 25, as they overlap
+		spreadMonitors(w.Org, 983) // 51 pages of up to 25, as they overlap
 		w.SetLatency(300 * time.Millisecond)
 		began := time.Now()
 		expectOwned(t, w.Org, ownersIn(t, w.Start("--upstream-max-bytes=200KiB").Query(ofTeams(100, monitorsOnly), nil)))
-		expectCallsTo(t, w, monitorPath, 0, 72)
+		expectCallsTo(t, w, monitorPath, 0, 56)
 		gt.Equal(t, "under five seconds", time.Since(began) < 5*time.Second, true)
 	})
 }

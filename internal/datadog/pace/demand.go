@@ -52,14 +52,12 @@ func (o *Operation) Claim() *Claim {
 func (c *Claim) End() {
 	if !c.met.Swap(true) {
 		c.owner.Expect(-1)
-		c.owner.planned.Add(-1)
 	}
 }
 
 func (c *Claim) reopen() {
 	if c.met.Swap(false) {
 		c.owner.Expect(1)
-		c.owner.planned.Add(1)
 	}
 }
 

@@ -120,6 +120,7 @@ func (q *Queue) Finish(t *Ticket, report Report) {
 // Return ends a ticket whose call was not sent, with what other replicas have said, if anything.
 func (q *Queue) Return(t *Ticket, report Report) {
 	t.claim.reopen()
+	t.claim.owner.planned.Add(1)
 	q.Finish(t, report)
 }
 
@@ -196,6 +197,7 @@ func (q *Queue) dispatch() {
 		l.caller.lastTurn = q.count
 		q.leave(c)
 		c.End()
+		c.owner.planned.Add(-1)
 		c.done <- outcome{ticket: t}
 	}
 }
