@@ -74,8 +74,7 @@ func (l *list) fromCache(ctx context.Context, from load.Source, lookups []*looku
 // fromIndex settles the lookups that the index reaches.
 func (l *list) fromIndex(from load.Source, ix *index, lookups []*lookup, size int) {
 	s := session.Of(from.Session)
-	outdated := func(topics ...topic.Topic) bool { return s.Outdated(ix.Reading, topics...) }
-	match := Match[struct{}]{Whole: !outdated(l.Topics...), Many: l.areMany(from, size), Outdated: outdated}
+	match := l.matchIn(from, ix, size)
 	used := false
 	for _, k := range lookups {
 		if l.reaches(s, ix, k) && k.fromIndex(ix.contents, match) {
@@ -92,8 +91,14 @@ func (l *list) reaches(s session.Session, ix *index, k *lookup) bool {
 	return !l.store.answerFor(k.key).newest.After(ix.Oldest) && !s.HasNewer(ix.Reading, l.nameOf(k.key))
 }
 
-func (l *list) areMany(from load.Source, lookups int) bool {
-	return lookups > max(l.Calls(from.Session, l.parts), l.Few)
+// matchIn returns what all the matches of a batch of that size have in common.
+func (l *list) matchIn(from load.Source, ix *index, size int) Match[struct{}] {
+	outdated := func(topics ...topic.Topic) bool { return session.Of(from.Session).Outdated(ix.Reading, topics...) }
+	return Match[struct{}]{
+		Whole:    !outdated(l.Topics...),
+		Many:     size > max(l.Calls(from.Session, l.parts), l.Few),
+		Outdated: outdated,
+	}
 }
 
 func (l *list) nameOf(key Key) string { return l.Name + "/" + key.By + "/" + key.Value }
@@ -237,9 +242,9 @@ func (l *list) fromNewIndex(ctx context.Context, from load.Source, lookups []*lo
 	}
 	ix, err := l.readIndex(ctx, load.Source{Session: from.Since(since)}, l.parts, calls)
 	if err == nil {
-		// Its pages have just passed the check against all writes, as answers by key would.
-		never := func(...topic.Topic) bool { return false }
-		match := Match[struct{}]{Whole: true, Many: l.areMany(from, calls), Outdated: never}
+		// It is as whole as answers by key would be, however recent the last write.
+		match := l.matchIn(from, ix, calls)
+		match.Whole = true
 		for _, k := range lookups {
 			k.fromIndex(ix.contents, match)
 		}
