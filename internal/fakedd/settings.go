@@ -18,15 +18,21 @@ type settingAttributes struct {
 	Editable *bool    `json:"editable,omitempty"`
 }
 
-func (s Setting) resource(t *team) settingResource {
+func (r *request) setting(s Setting) settingResource {
+	editable := s.Editable && r.mayEditSettings()
 	return settingResource{
-		ref{"TeamPermission-" + t.ID + "-" + s.Action, "team_permission_settings"},
-		settingAttributes{Action: s.Action, Value: s.Value, Options: s.Options, Title: s.Title, Editable: &s.Editable},
+		ref{"TeamPermission-" + r.team.ID + "-" + s.Action, "team_permission_settings"},
+		settingAttributes{Action: s.Action, Value: s.Value, Options: s.Options, Title: s.Title, Editable: &editable},
 	}
 }
 
+// mayEditSettings is a guess at Datadog's rule, of which only "by the current user" is documented.
+func (r *request) mayEditSettings() bool {
+	return !slices.Contains(r.without, "user_access_manage") || r.team.permissions(r.viewer.ID)[actionEdit]
+}
+
 func listSettings(r *request) *answer {
-	return respond(http.StatusOK, document{Data: mapped(r.team.Settings, func(s Setting) settingResource { return s.resource(r.team) })})
+	return respond(http.StatusOK, document{Data: mapped(r.team.Settings, r.setting)})
 }
 
 // updateSetting answers without title and editable, and with every value as an option, as Datadog does.
@@ -44,7 +50,7 @@ func updateSetting(r *request) *answer {
 	}
 	values := []string{"admins", "members", "organization", "user_access_manage", "teams_manage"}
 	r.team.Settings[i].Value = in.Attributes.Value
-	out := r.team.Settings[i].resource(r.team)
+	out := r.setting(r.team.Settings[i])
 	out.Attributes.Title, out.Attributes.Editable, out.Attributes.Options = "", nil, values
 	return respond(http.StatusOK, document{Data: out})
 }

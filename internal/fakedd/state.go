@@ -39,7 +39,8 @@ type Member struct {
 type Setting struct {
 	Action, Title, Value string
 	Options              []string
-	Editable             bool
+	// Editable is what a key with user_access_manage is told. For any other, its owner must also be allowed to edit the team.
+	Editable bool
 }
 
 // Rule says where a team's notifications go. A team has at most one.
