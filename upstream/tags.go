@@ -3,21 +3,25 @@ package upstream
 import (
 	"encoding/json"
 	"strings"
+	"unicode"
 
 	"teamgraph/upstream/internal/jsonapi"
 )
 
 const teamTag = "team:"
 
-// teamsIn leaves out a tag with a comma, which the filter could not find.
+// teamsIn leaves out a tag that a filter could not find, so that a team owns the same by its filter and in the whole list.
 func teamsIn(tags []string) (handles []string) {
 	for _, tag := range tags {
-		if handle, ok := strings.CutPrefix(strings.ToLower(tag), teamTag); ok && !strings.Contains(handle, ",") {
+		handle, isTeam := strings.CutPrefix(strings.ToLower(tag), teamTag)
+		if isTeam && !strings.ContainsFunc(handle, defeatsFilter) {
 			handles = append(handles, handle)
 		}
 	}
 	return handles
 }
+
+func defeatsFilter(r rune) bool { return r == ',' || unicode.IsSpace(r) }
 
 // readableTags returns the decoded tags or, if they are flawed, those of the attribute that fit.
 // So an odd tag costs the field, and not the record's place in its teams.

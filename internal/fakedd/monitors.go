@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 const maxMonitorPageSize = 1000
@@ -58,6 +59,13 @@ func (o *Org) monitorResource(m Monitor) monitorResource {
 	return out
 }
 
+// isFoundBy is false for a tag with a space, which Datadog's filter cannot find even by its exact text.
+func (m Monitor) isFoundBy(wanted string) bool {
+	return slices.ContainsFunc(m.Tags, func(tag string) bool {
+		return strings.EqualFold(tag, wanted) && !strings.ContainsFunc(tag, unicode.IsSpace)
+	})
+}
+
 // listMonitors answers with a bare array, and with every monitor unless a page is named.
 func listMonitors(r *request) *answer {
 	if slices.ContainsFunc(r.list("group_states"), func(state string) bool { return !slices.Contains(words("all|alert|warn|no data"), state) }) {
@@ -65,9 +73,7 @@ func listMonitors(r *request) *answer {
 	}
 	monitors := r.org.owned.monitors
 	for _, wanted := range r.list("monitor_tags") {
-		monitors = filtered(monitors, func(m Monitor) bool {
-			return slices.ContainsFunc(m.Tags, func(tag string) bool { return strings.EqualFold(tag, wanted) })
-		})
+		monitors = filtered(monitors, func(m Monitor) bool { return m.isFoundBy(wanted) })
 	}
 	if r.query.Has("page") {
 		number, isNumber := r.number("page", 0)

@@ -82,7 +82,9 @@ func expectOwned(t *testing.T, org *fakedd.Org, owners []owner) {
 	monitors, services := map[string][]ownedItem{}, map[string][]ownedItem{}
 	for _, m := range org.Monitors() {
 		for _, tag := range m.Tags {
-			monitors[strings.ToLower(tag)] = append(monitors[strings.ToLower(tag)], ownedItem{fmt.Sprint(m.ID), m.Name})
+			if !strings.Contains(tag, " ") { // such a tag is no team's
+				monitors[strings.ToLower(tag)] = append(monitors[strings.ToLower(tag)], ownedItem{fmt.Sprint(m.ID), m.Name})
+			}
 		}
 	}
 	for _, e := range org.Entities() {
