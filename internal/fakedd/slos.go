@@ -128,7 +128,7 @@ func searchSLOs(r *request) *answer {
 	}
 	p.numbered = true
 	term := strings.ToLower(r.query.Get("query"))
-	if !regexp.MustCompile(`^([\w-]+:)?[\w-]*$`).MatchString(term) {
+	if !regexp.MustCompile(`^([\w-]+:)?[\w./-]*$`).MatchString(term) {
 		return refuse(http.StatusBadRequest, "the query cannot be parsed")
 	}
 	startsWithTerm := func(tag string) bool { return strings.HasPrefix(strings.ToLower(tag), term) }

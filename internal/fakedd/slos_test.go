@@ -20,7 +20,7 @@ func TestSLOsMatchTheSpec(t *testing.T) {
 			t.Errorf("answer to %s: %.600v", path, err)
 		}
 	}
-	for _, query := range []string{"", "page[number]=0&page[size]=100", "page[number]=9", "query=team:payments"} {
+	for _, query := range []string{"", "page[number]=0&page[size]=100", "page[number]=9", "query=team:payments", "query=team:a.b/c"} {
 		check(http.StatusOK, query)
 	}
 	check(http.StatusBadRequest, "query=team:a%22")

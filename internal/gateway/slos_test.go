@@ -64,7 +64,7 @@ func TestSLOsAreTheSameByTheFilterAndFromTheWholeList(t *testing.T) {
 	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
 		plain := []string{"a", "ab", "A_b-1"}
 		var slos []fakedd.SLO
-		for i, handle := range append([]string{"a OR b", "a*", `a"`, "a:b", "Zürich"}, plain...) {
+		for i, handle := range append([]string{"(a)", "a*", `a"`, "a:b", "Zürich"}, plain...) {
 			w.Org.AddTeam(fakedd.Team{Handle: handle})
 			slos = append(slos, fakedd.SLO{ID: fmt.Sprint(i), Name: handle, Tags: []string{"Team:" + handle}})
 		}
@@ -144,4 +144,16 @@ func TestOddAttributesOfAnSLOCostOnlyTheirFields(t *testing.T) {
 			`{"target":null,"sli":null,"state":"UNKNOWN","url":"https://app.datadoghq.com/slo?slo_id=a%26b"},`+
 			`{"target":95,"sli":null,"state":"BREACHED","url":"https://app.datadoghq.com/slo?slo_id=b"}]}}}`)
 	})
+}
+
+func TestAHandleWithADotOrASlashFindsItsSLOsByTheFilter(t *testing.T) {
+	for _, handle := range []string{"shop.eu", "shop/eu"} {
+		gt.SimulateCase(t, handle, 5, func(t *testing.T, w *gt.World) {
+			others := spreadSLOs(w.Org, 1000)
+			w.Org.AddTeam(fakedd.Team{Handle: handle})
+			w.Org.SetSLOs(append(others, fakedd.SLO{ID: "own", Name: "own", Tags: []string{"team:" + handle}}))
+			w.Start().Query(ofTeam(handle, `{ slos { nodes { id } } }`), nil).Is(`{"team": {"slos": {"nodes": [{"id": "own"}]}}}`)
+			expectCallsTo(t, w, sloPath, 1, 0)
+		})
+	}
 }
