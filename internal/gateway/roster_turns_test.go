@@ -72,6 +72,29 @@ func TestRandomRostersAtOnceLeaveOneOfThem(t *testing.T) {
 	})
 }
 
+func TestRosterThatWaitedPlansFromTheMembersAtItsTurn(t *testing.T) {
+	aloneAndShared(t, 3, func(t *testing.T, w *gt.World, start fleet) {
+		users := w.Org.Users()
+		crewOf(w, users[:1])
+		g, input := start(writes)(), rosterInput(byIDs(users[0])...)
+		hold := make(chan struct{})
+		w.FailWhere("/memberships", fakedd.Fault{Hold: hold})
+		// The first roster has the turn and writes nothing, so no write outdates what is read while the second waits.
+		together(3, func(i int) {
+			time.Sleep(time.Duration(i) * time.Second)
+			if i < 2 {
+				g.Query(setMembers, input).OK()
+				return
+			}
+			defer close(hold)
+			w.SetFaults(nil)
+			g.Query(mutation(`setTeamMembers(input: {teamHandle: "crew" members: [] dryRun: true}) { __typename }`), nil).OK()
+			w.Org.EditTeam(w.Team("crew").ID, func(t *fakedd.Team) { t.Members = append(t.Members, fakedd.Member{UserID: users[1].ID}) })
+		})
+		gt.Equal(t, "members", crewIDs(w), sortedIDs(users[:1]))
+	})
+}
+
 func TestLongRosterKeepsItsTurnAndADeadReplicaLosesIt(t *testing.T) {
 	gt.Simulate(t, 3, func(t *testing.T, w *gt.World) {
 		server, users := w.StartRedis(), w.Org.Users()
@@ -149,7 +172,7 @@ func TestFailedAdditionMeansThatNobodyIsRemoved(t *testing.T) {
 }
 
 func TestRosterOutlastsAShortAbsenceOfRedis(t *testing.T) {
-	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
 		crewOf(w, nil)
 		path, users := w.StartRedis().NewPath(), w.Org.Users()
 		g := w.Start(writes, "--redis-url="+path.URL)
@@ -157,7 +180,8 @@ func TestRosterOutlastsAShortAbsenceOfRedis(t *testing.T) {
 		w.SetLatency(500 * time.Millisecond)
 		path.SetDown(true)
 		time.AfterFunc(1500*time.Millisecond, func() { path.SetDown(false) })
-		g.Query(setMembers, rosterInput(byIDs(users[:60]...)...)).OK()
+		g.Query(setMembers, rosterInput(byIDs(users[1:61]...)...)).OK()
+		gt.Equal(t, "members", crewIDs(w), sortedIDs(users[1:61]))
 	})
 }
 

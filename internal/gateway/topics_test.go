@@ -72,18 +72,51 @@ func fillFirstPage(w *gt.World) {
 	}
 }
 
-// expectWriteToShow warms every cache, makes the mutation, and compares every side with a gateway that has no cache.
+func TestWriteWhoseOutcomeIsUnknownShowsFromEverySide(t *testing.T) {
+	for _, name := range []string{"addTeamMember", "addChildTeam"} {
+		gt.SimulateCase(t, name, 5, func(t *testing.T, w *gt.World) {
+			write := decisiveWrite(t, w, name, w.Team("payments"), w.Org.Viewer())
+			w.FailWhere("POST", fakedd.Fault{Status: 500, AfterApply: true})
+			expectChangeToShow(t, w, func(writer *gt.Gateway) {
+				writer.Query(mutation(write), nil).Fails("UPSTREAM_UNAVAILABLE", "outcome is unknown")
+			})
+		})
+	}
+}
+
+func TestWriteThatFindsItsTeamGoneShowsThatFromEverySide(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		team := w.Team("payments")
+		write := decisiveWrite(t, w, "setTeamPermission", team, w.Org.Viewer())
+		expectChangeToShow(t, w, func(writer *gt.Gateway) {
+			w.Org.DeleteTeam(team.ID)
+			writer.Query(mutation(write), nil).Fails("NOT_FOUND")
+		})
+	})
+}
+
 func expectWriteToShow(t *testing.T, w *gt.World, name string) {
 	t.Helper()
 	team, viewer := w.Team("payments"), w.Org.Viewer()
 	write := decisiveWrite(t, w, name, team, viewer)
+	expectChangeToShow(t, w, func(writer *gt.Gateway) {
+		writer.Query(mutation(write), nil).OK()
+		if name == "removeTeamMember" { // the fake's on-call does not follow the members by itself
+			w.Org.SetOnCall(team.ID, fakedd.OnCall{})
+		}
+	})
+}
+
+// expectChangeToShow warms every cache, changes the team payments, and compares every side with a gateway that has no cache.
+func expectChangeToShow(t *testing.T, w *gt.World, change func(writer *gt.Gateway)) {
+	t.Helper()
 	writer := w.Start(writes)
 	readers := []*gt.Gateway{writer}
 	if gt.HasRedis() {
 		readers = replicas(w, w.StartRedis(), 2)
 		writer = readers[0]
 	}
-	sides := everySide(w.Team("payments"), viewer)
+	sides := everySide(w.Team("payments"), w.Org.Viewer())
 	before := gt.Map(sides, func(query string) string { return writer.Query(query, nil).Body })
 	for _, g := range readers {
 		for _, query := range slices.Concat(sides, sides) {
@@ -91,10 +124,7 @@ func expectWriteToShow(t *testing.T, w *gt.World, name string) {
 		}
 	}
 
-	writer.Query(mutation(write), nil).OK()
-	if name == "removeTeamMember" { // the fake's on-call does not follow the members by itself
-		w.Org.SetOnCall(team.ID, fakedd.OnCall{})
-	}
+	change(writer)
 	uncached, changed := w.Start("--cache-ttl=0"), 0
 	for i, query := range sides {
 		want := uncached.Query(query, nil).Body
