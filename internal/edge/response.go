@@ -177,7 +177,7 @@ func (x *exchange) send(r *response) {
 	// A client that does not read would hold its place among the operations in flight.
 	_ = http.NewResponseController(x.w).SetWriteDeadline(time.Now().Add(x.ClientTimeout))
 	x.w.WriteHeader(x.status)
-	_, _ = x.w.Write(body) // a client that has left needs nothing more
+	writeBody(x.w, x.r, body)
 }
 
 func newZipper() *gzip.Writer {

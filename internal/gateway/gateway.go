@@ -140,6 +140,7 @@ func (g *Gateway) Serve(ctx context.Context) error {
 	longestRequest := g.cfg.Timeout + 2*g.cfg.ClientTimeout
 	server := &http.Server{
 		Handler:        g.handler,
+		ConnContext:    edge.ConnContext,
 		ReadTimeout:    g.cfg.ClientTimeout,
 		WriteTimeout:   longestRequest,
 		IdleTimeout:    2 * time.Minute,
@@ -147,7 +148,7 @@ func (g *Gateway) Serve(ctx context.Context) error {
 		ErrorLog:       slog.NewLogLogger(g.log.Handler(), slog.LevelWarn),
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(g.listener) }()
+	go func() { failed <- server.Serve(edge.Listener{Listener: g.listener}) }()
 	g.log.Info("listening", "url", g.URL(), "address", g.listener.Addr().String(), "upstream", g.cfg.UpstreamURL, "writes", g.cfg.AllowWrites)
 	stopWatching := g.watch(ctx)
 	defer stopWatching()
