@@ -32,18 +32,7 @@ func (r report) markdown(b *bench) string {
 	say := func(format string, args ...any) { fmt.Fprintf(&out, format+"\n", args...) }
 	say("%d cores (%s), %s. The median of %d rounds of %s, over %d connections.", runtime.NumCPU(), processor(), runtime.Version(), b.rounds, b.duration, connections)
 
-	if len(r.portal) > 0 {
-		say("\n### A portal's traffic\n")
-		say("| Teams | Gateway | Writes | Calls a minute | Against the release | Reads that wait for Datadog | Peak MB |\n|--:|---|---|--:|--:|--:|--:|")
-	}
-	for _, run := range r.portal {
-		release := r.portal[slices.IndexFunc(r.portal, func(other *portalRun) bool { return other.teams == run.teams && other.writes == run.writes })]
-		writes := "none"
-		if run.writes {
-			writes = "every 5 s"
-		}
-		say("| %d | %s | %s | %.0f | %.2f× | %.0f%% | %.0f |", run.teams, run.name, writes, run.callsAMinute, run.callsAMinute/release.callsAMinute, 100*run.waitingShare, run.peakMB)
-	}
+	writePortal(say, r.portal)
 
 	query := ""
 	for _, s := range r.throughput {
@@ -90,6 +79,31 @@ func (r report) markdown(b *bench) string {
 	return out.String()
 }
 
+func writePortal(say func(format string, args ...any), runs []*portalRun) {
+	if len(runs) == 0 {
+		return
+	}
+	say("\n### A portal's traffic\n")
+	say("| Teams | Settings | Writes | Rate limits | Calls a minute | Against no cache | Reads that wait for Datadog | Stale answers | Errors | Peak MB |")
+	say("|--:|---|---|---|--:|--:|--:|--:|--:|--:|")
+	for _, run := range runs {
+		settings, writes, limits := run.settings, "none", "none"
+		if run.build.commit != "" {
+			settings += ", at " + run.build.commit
+		}
+		if run.writes {
+			writes = "every 5 s"
+		}
+		if run.isLimited() {
+			limits = fmt.Sprint(run.limits[teamsBucket], " and ", run.limits[otherBucket])
+		}
+		against := run.callsAMinute() / run.uncached.callsAMinute()
+		waiting := 100 * float64(run.waited.Load()) / float64(run.reads.Load())
+		say("| %d | %s | %s | %s | %.0f | %.2f× | %.0f%% | %d | %d | %.0f |",
+			run.teams, settings, writes, limits, run.callsAMinute(), against, waiting, run.stale.Load(), run.failed.Load(), run.peakMB)
+	}
+}
+
 func processor() string {
 	info, _ := os.ReadFile("/proc/cpuinfo") // without it the name is left empty
 	_, rest, _ := strings.Cut(string(info), "model name")
@@ -97,7 +111,19 @@ func processor() string {
 	return strings.Trim(name, "\t: ")
 }
 
-func (r report) publish(text string) error {
+// withoutBaseline returns the report for the docs, which describe only the present.
+func (r report) withoutBaseline() report {
+	r.portal = slices.DeleteFunc(slices.Clone(r.portal), func(run *portalRun) bool { return run.build.commit != "" })
+	r.throughput = slices.Clone(r.throughput)
+	for i, s := range r.throughput {
+		own := *s
+		own.entries = slices.DeleteFunc(slices.Clone(s.entries), func(e *entry) bool { return e.isBaseline })
+		r.throughput[i] = &own
+	}
+	return r
+}
+
+func (r report) publish(b *bench) error {
 	page, err := os.ReadFile(docsPage)
 	if err != nil {
 		return err
@@ -108,7 +134,7 @@ func (r report) publish(text string) error {
 		return errors.New(docsPage + " has lost the comments that mark the report")
 	}
 	return errors.Join(
-		os.WriteFile(docsPage, []byte(before+reportStart+text+"\n"+reportEnd+after), 0o644),
+		os.WriteFile(docsPage, []byte(before+reportStart+r.markdown(b)+"\n"+reportEnd+after), 0o644),
 		os.WriteFile(docsChart, []byte(chart(r.throughput)), 0o644),
 	)
 }

@@ -12,8 +12,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"teamgraph/internal/fakedd"
 )
 
 const peersDir = "bench/peers"
@@ -88,16 +86,12 @@ func (s *server) calls() (int, error) {
 }
 
 func (b *bench) startFake(ctx context.Context, teams int, latency time.Duration) (*server, error) {
-	return b.startFakeOf(ctx, fakedd.OrgOptions{Seed: orgSeed, Teams: teams}, latency)
-}
-
-func (b *bench) startFakeOf(ctx context.Context, org fakedd.OrgOptions, latency time.Duration) (*server, error) {
 	port, err := freePort()
 	if err != nil {
 		return nil, err
 	}
 	return b.start(ctx, port, "", nil, filepath.Join(b.dir, "fakedd"), "-listen=127.0.0.1:"+port,
-		fmt.Sprint("-seed=", org.Seed), fmt.Sprint("-teams=", org.Teams), fmt.Sprint("-users=", org.Users), fmt.Sprint("-latency=", latency))
+		fmt.Sprint("-seed=", orgSeed), fmt.Sprint("-teams=", teams), fmt.Sprint("-latency=", latency))
 }
 
 // The names of the gateways.
@@ -110,13 +104,16 @@ const (
 // token is checked on every request, so that no guard of teamgraph's is off.
 const token = "bench-token"
 
-func (b *bench) startTeamgraph(ctx context.Context, binary string, fake *server, flags ...string) (*server, error) {
+// The keys that the fake accepts by default.
+const apiKey, appKey = "api-A", "app-A"
+
+func (b *bench) startTeamgraph(ctx context.Context, binary, upstream string, flags ...string) (*server, error) {
 	port, err := freePort()
 	if err != nil {
 		return nil, err
 	}
-	env := []string{"DD_API_KEY=api-A", "DD_APP_KEY=app-A", "TEAMGRAPH_WRITE_TOKENS=" + token}
-	args := append([]string{binary, "--listen=127.0.0.1:" + port, "--upstream-url=http://" + fake.address}, flags...)
+	env := []string{"DD_API_KEY=" + apiKey, "DD_APP_KEY=" + appKey, "TEAMGRAPH_WRITE_TOKENS=" + token}
+	args := append([]string{binary, "--listen=127.0.0.1:" + port, "--upstream-url=" + upstream}, flags...)
 	// The call that checks the credential must not fall into a count.
 	return b.start(ctx, port, "the check of the shared credential passed", env, args...)
 }
@@ -134,10 +131,12 @@ func (b *bench) startGateway(ctx context.Context, name string, fake *server, cac
 		}
 		return off
 	}
-	switch name {
-	case teamgraph:
-		return b.startTeamgraph(ctx, filepath.Join(b.dir, "teamgraph"), fake, "--cache-ttl="+ifCache("30s", "0"))
-	case apollo:
+	for _, build := range b.builds {
+		if name == build.name() {
+			return b.startTeamgraph(ctx, build.binary, upstream, "--cache-ttl="+ifCache("30s", "0"))
+		}
+	}
+	if name == apollo {
 		return b.start(ctx, port, "", []string{"NODE_ENV=production", "PORT=" + port, "UPSTREAM=" + upstream, "CACHE=" + ifCache("1", "")},
 			"node", filepath.Join(peersDir, "apollo.mjs"))
 	}

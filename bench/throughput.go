@@ -23,7 +23,7 @@ type scenario struct {
 	query, mode     string
 	cache, distinct bool
 	want            facts
-	// entries has teamgraph first, and then the fastest set-up of each peer.
+	// entries has teamgraph first, then the fastest set-up of each peer, and any baseline last.
 	entries []*entry
 }
 
@@ -32,6 +32,7 @@ func (s *scenario) name() string { return s.query + ", " + s.mode }
 // entry is one gateway with one way of asking.
 type entry struct {
 	gateway, field string
+	isBaseline     bool
 	server         *server
 	load           *load
 	rounds         []round
@@ -41,7 +42,7 @@ type entry struct {
 	calls, peakMB float64
 }
 
-func scenarios() (list []*scenario) {
+func (b *bench) scenarios() (list []*scenario) {
 	org := fakedd.NewOrg(fakedd.OrgOptions{Seed: orgSeed, Teams: orgTeams})
 	const team = `id attributes { name handle user_count }`
 	for _, query := range []struct {
@@ -64,6 +65,9 @@ func scenarios() (list []*scenario) {
 				s.entries = append(s.entries, &entry{gateway: tailcall, field: field})
 			}
 			s.entries = append(s.entries, &entry{gateway: apollo, field: query.field})
+			for _, baseline := range b.builds[1:] {
+				s.entries = append(s.entries, &entry{gateway: baseline.name(), field: query.field, isBaseline: true})
+			}
 			list = append(list, s)
 		}
 	}
@@ -76,7 +80,7 @@ func (b *bench) throughput(ctx context.Context) ([]*scenario, error) {
 		return nil, err
 	}
 	defer fake.stop()
-	list := slices.DeleteFunc(scenarios(), func(s *scenario) bool { return !strings.Contains(s.name(), b.only) })
+	list := slices.DeleteFunc(b.scenarios(), func(s *scenario) bool { return !strings.Contains(s.name(), b.scenario) })
 	for _, s := range list {
 		if err := b.measure(ctx, s, fake); err != nil {
 			return nil, fmt.Errorf("%s: %w", s.name(), err)
