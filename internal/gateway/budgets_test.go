@@ -178,3 +178,49 @@ func TestSmallBatchesTurnToTheList(t *testing.T) {
 		}
 	})
 }
+
+func TestABatchTakesTheFewerCalls(t *testing.T) {
+	type span struct{ from, to int }
+	for name, c := range map[string]struct {
+		knowsTotal bool
+		broken     []string
+		batch      span
+		// pages counts those of the whole list that were asked for, however often.
+		pages, byKey, failed int
+	}{
+		"a few keys, without a look":     {batch: span{500, 503}, byKey: 3},
+		"more keys look at one page":     {batch: span{500, 509}, pages: 1, byKey: 9},
+		"the page looked at is paid for": {batch: span{500, 510}, pages: 10},
+		"the keys are on that page":      {batch: span{0, 50}, pages: 1},
+		"a known total needs no look":    {knowsTotal: true, batch: span{500, 510}, byKey: 10},
+		"many keys":                      {knowsTotal: true, batch: span{500, 511}, pages: 10},
+		"a broken first page":            {broken: []string{"0"}, batch: span{95, 195}, pages: 10, failed: 5},
+		"a list that is down":            {broken: []string{"0", "1"}, batch: span{0, 50}, pages: 2, failed: 50},
+	} {
+		gt.SimulateCase(t, name, 0, func(t *testing.T, w *gt.World) {
+			ids := stateIDs(w.Replace(fakedd.OrgOptions{Seed: 1, Teams: 1000, Users: 10}).Teams())
+			g := w.Start("--cache-ttl=0")
+			if c.knowsTotal {
+				g.Query(countQuery, nil).OK()
+			}
+			w.ResetCalls()
+			w.SetFaults(func(r *http.Request) *fakedd.Fault {
+				if slices.Contains(c.broken, r.URL.Query().Get("page[number]")) {
+					return &fakedd.Fault{Status: http.StatusBadGateway}
+				}
+				return nil
+			})
+			r := g.Query(`query($ids: [ID!]!) { teamsById(ids: $ids) { name } }`, gt.Vars{"ids": ids[c.batch.from:c.batch.to]})
+
+			pages, byKey := map[string]bool{}, 0
+			for _, call := range w.Calls() {
+				if call.Path == teamsPath {
+					pages[call.Query.Get("page[number]")] = true
+				} else {
+					byKey++
+				}
+			}
+			gt.Equal(t, "pages, calls by key and errors", []int{len(pages), byKey, len(r.Errors)}, []int{c.pages, c.byKey, c.failed})
+		})
+	}
+}

@@ -69,6 +69,11 @@ type Cost struct {
 // Match is what an index has under a key.
 type Match[T any] struct {
 	Items []T
+	Certainty
+}
+
+// Certainty says how far the matches of one batch can be trusted.
+type Certainty struct {
 	// Whole is true if no other item has the key, as far as the index and the writes since then can tell.
 	Whole bool
 	// Many is true if there are too many lookups to ask Datadog about each that finds nothing.

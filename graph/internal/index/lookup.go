@@ -74,10 +74,10 @@ func (l *list) fromCache(ctx context.Context, from load.Source, lookups []*looku
 // fromIndex settles the lookups that the index reaches.
 func (l *list) fromIndex(from load.Source, ix *index, lookups []*lookup, size int) {
 	s := session.Of(from.Session)
-	match := l.matchIn(from, ix, size)
+	certainty := l.certaintyOf(from, ix, size)
 	used := false
 	for _, k := range lookups {
-		if l.reaches(s, ix, k) && k.fromIndex(ix.contents, match) {
+		if l.reaches(s, ix, k) && k.fromIndex(ix.contents, certainty) {
 			used = true
 		}
 	}
@@ -91,10 +91,10 @@ func (l *list) reaches(s session.Session, ix *index, k *lookup) bool {
 	return !l.store.answerFor(k.key).newest.After(ix.Oldest) && !s.HasNewer(ix.Reading, l.nameOf(k.key))
 }
 
-// matchIn returns what all the matches of a batch of that size have in common.
-func (l *list) matchIn(from load.Source, ix *index, size int) Match[struct{}] {
+// certaintyOf is for a batch of that size.
+func (l *list) certaintyOf(from load.Source, ix *index, size int) Certainty {
 	outdated := func(topics ...topic.Topic) bool { return session.Of(from.Session).Outdated(ix.Reading, topics...) }
-	return Match[struct{}]{
+	return Certainty{
 		Whole:    !outdated(l.Topics...),
 		Many:     size > max(l.Calls(from.Session, l.parts), l.Few),
 		Outdated: outdated,
@@ -180,8 +180,7 @@ func (l *list) fromCachedPages(ctx context.Context, from load.Source, lookups []
 func (l *list) fromPage(s session.Session, page *index, lookups []*lookup) {
 	outdated := func(topics ...topic.Topic) bool { return s.MayLag(page.Oldest, topics...) }
 	for _, k := range lookups {
-		isNewest := !l.store.answerFor(k.key).newest.After(page.Oldest)
-		if isNewest && k.fromIndex(page.contents, Match[struct{}]{Outdated: outdated}) {
+		if l.reaches(s, page, k) && k.fromIndex(page.contents, Certainty{Outdated: outdated}) {
 			l.noteAnswer(s, k, answer{newest: page.Oldest, since: page.Oldest})
 		}
 	}
@@ -243,10 +242,12 @@ func (l *list) fromNewIndex(ctx context.Context, from load.Source, lookups []*lo
 	ix, err := l.readIndex(ctx, load.Source{Session: from.Since(since)}, l.parts, calls)
 	if err == nil {
 		// It is as whole as answers by key would be, however recent the last write.
-		match := l.matchIn(from, ix, calls)
-		match.Whole = true
+		certainty := l.certaintyOf(from, ix, calls)
+		certainty.Whole = true
 		for _, k := range lookups {
-			k.fromIndex(ix.contents, match)
+			if l.reaches(session.Of(from.Session), ix, k) {
+				k.fromIndex(ix.contents, certainty)
+			}
 		}
 		return nil
 	}

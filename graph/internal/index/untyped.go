@@ -37,7 +37,7 @@ type lookup struct {
 
 	otherKey  func() Key
 	byKey     func(context.Context, load.Source)
-	fromIndex func(*contents, Match[struct{}]) bool
+	fromIndex func(*contents, Certainty) bool
 }
 
 func (l List[T]) untyped(from load.Source, parts upstream.Parts) *list {
@@ -51,8 +51,11 @@ func (l List[T]) untyped(from load.Source, parts upstream.Parts) *list {
 	}
 	if l.Pages != nil {
 		u.pages = func(ctx context.Context, from load.Source) (pages []*index) {
-			for _, page := range l.Pages(ctx, from, parts) {
-				pages = append(pages, &index{contents: l.contentsOf(page.Items), Reading: session.ReadingAt(page.ReadAt)})
+			view, trace := session.Of(from.Session).Traced()
+			found := l.Pages(ctx, viewOf(from, view), parts)
+			all := trace.Reading()
+			for _, page := range found {
+				pages = append(pages, &index{contents: l.contentsOf(page.Items), Reading: all.PartAt(page.ReadAt)})
 			}
 			return pages
 		}
@@ -80,13 +83,13 @@ func (r *Resource[K, V, T]) lookupOf(e *load.Entry[K, V]) *lookup {
 		k.otherKey = func() Key { return r.OtherKey(e) }
 	}
 	k.byKey = func(ctx context.Context, from load.Source) { r.ByKey(ctx, from, e) }
-	k.fromIndex = func(c *contents, m Match[struct{}]) bool {
+	k.fromIndex = func(c *contents, certainty Certainty) bool {
 		all, places := c.items.([]T), c.places[k.key]
 		items := make([]T, len(places))
 		for i, place := range places {
 			items[i] = all[place]
 		}
-		return r.FromIndex(e, Match[T]{items, m.Whole, m.Many, m.Outdated})
+		return r.FromIndex(e, Match[T]{items, certainty})
 	}
 	return k
 }

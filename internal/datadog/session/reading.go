@@ -70,8 +70,10 @@ func (t *Trace) Reading() *Reading {
 	return r
 }
 
-// ReadingAt returns a reading of which only the time is known.
-func ReadingAt(t time.Time) *Reading { return &Reading{Oldest: t, Newest: t} }
+// PartAt returns the reading of one of its answers, whose call began at that time.
+func (r *Reading) PartAt(t time.Time) *Reading {
+	return &Reading{Oldest: t, Newest: t, position: r.position}
+}
 
 // OfList returns a view for reading a whole list, or a key of it. A no-cache
 // reading of that list on another replica outdates the answers of both kinds.
