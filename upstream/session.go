@@ -35,7 +35,7 @@ type Session struct {
 // handle is embedded under a name that is not exported, so that only this module can reach the core.
 type handle = session.Handle
 
-func (s *Session) core() session.Session { return session.Of(s) }
+func (s *Session) core() session.Session { return session.Of(&s.handle) }
 
 func (s *Session) view(core session.Session) *Session { return session.With(s, core) }
 

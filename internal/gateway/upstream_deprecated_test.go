@@ -9,7 +9,6 @@ import (
 	"teamgraph/upstream"
 )
 
-//nolint:staticcheck // it tests what is deprecated
 func TestDeprecatedLookupsKeepWorking(t *testing.T) {
 	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
 		begin := newClient(t, w, time.Minute, "")
