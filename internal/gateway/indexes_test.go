@@ -199,3 +199,24 @@ func TestServiceIsFoundByAFilterThatMindsCase(t *testing.T) {
 		g.Query(`{ datadogService(name: "Ledger") { name } }`, nil).Is(`{"datadogService": {"name": "ledger"}}`)
 	})
 }
+
+func TestIndexIsBackSoonAfterALongOutage(t *testing.T) {
+	gt.Simulate(t, 30, func(_ *testing.T, w *gt.World) {
+		g := w.Start()
+		poll := func(length time.Duration) {
+			for end := time.Now().Add(length); time.Now().Before(end); time.Sleep(5 * time.Second) {
+				for _, team := range w.Org.Teams()[:10] {
+					g.Query(ofTeam(team.Handle, `{ name }`), nil).OK()
+				}
+			}
+		}
+		poll(time.Minute)
+		w.FailWhere("/", fakedd.Fault{Status: http.StatusServiceUnavailable})
+		poll(5 * time.Minute)
+		w.SetFaults(nil)
+		poll(25 * time.Second)
+		w.ResetCalls()
+		g.Query(ofTeam(w.Org.Teams()[20].Handle, `{ name }`), nil).OK()
+		w.ExpectCalls(0)
+	})
+}

@@ -37,7 +37,7 @@ func keyOfEnd(q upstream.HierarchyQuery) index.Key {
 func allLinks() index.List[link] {
 	total := func(s *upstream.Session) int { return s.Totals().HierarchyLinks }
 	return index.List[link]{
-		Plan: index.Plan{
+		About: index.About{
 			Name:   "hierarchy",
 			Topics: []topic.Topic{topic.WholeHierarchy()},
 			Few:    2,

@@ -21,7 +21,7 @@ func allMemberships(includes upstream.Parts) index.List[*upstream.Membership] {
 		return teamList(from.Session, upstream.TeamQuery{Parts: includes})
 	}
 	return index.List[*upstream.Membership]{
-		Plan: index.Plan{
+		About: index.About{
 			Name:    "memberships",
 			Few:     8,
 			Unpaged: true,

@@ -91,7 +91,7 @@ func (o owned[T]) filtered(ctx context.Context, from load.Source, text string, k
 
 func (o owned[T]) list() index.List[T] {
 	return index.List[T]{
-		Plan: index.Plan{
+		About: index.About{
 			Name:     o.name,
 			IsStatus: o.isStatus,
 			Few:      fewOwners,

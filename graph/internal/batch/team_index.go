@@ -20,7 +20,7 @@ func allTeams() index.List[*upstream.Team] {
 		return s.Teams(ctx, upstream.TeamQuery{Parts: shape}, number)
 	}
 	return index.List[*upstream.Team]{
-		Plan: index.Plan{
+		About: index.About{
 			Name:   "teams",
 			Topics: []topic.Topic{topic.AllTeams()},
 			Few:    3,

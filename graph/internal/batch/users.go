@@ -82,7 +82,7 @@ func emailKey(email string) index.Key { return index.Key{By: "email", Value: ema
 func allUsers() index.List[*upstream.User] {
 	total := func(s *upstream.Session) int { return s.Totals().Users }
 	return index.List[*upstream.User]{
-		Plan: index.Plan{
+		About: index.About{
 			Name:  "users",
 			Few:   2,
 			Calls: func(s *upstream.Session, _ upstream.Parts) int { return pagesFor(total(s)) },

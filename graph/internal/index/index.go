@@ -29,7 +29,8 @@ func (ix *index) isUsable(from load.Source) bool {
 // readIndex reads the list, and offers the index to the store. It takes cached pages only if they were read together:
 //
 //  1. Page 0 is cached. A minute later one of its items is deleted, and another item is created at the end.
-//  2. Page 1 is read. Its first item has moved to page 0, but the totals agree.
+//  2. Page 1 is read. Its first item has moved to page 0.
+//  3. That item is on neither page as we have them, and the totals agree.
 func (l *list) readIndex(ctx context.Context, from load.Source, parts upstream.Parts, most int) (*index, error) {
 	began, s := time.Now(), session.Of(from.Session).WithoutRefresh()
 	if held := l.store.newest(parts); held != nil {

@@ -12,8 +12,8 @@ import (
 // Key is a value of one attribute by which items are found, such as the handle "payments".
 type Key struct{ By, Value string }
 
-// Plan is all that is said of a list, apart from the type of its items.
-type Plan struct {
+// About is all that is said of a list, apart from the type of its items.
+type About struct {
 	// Name is the same for all the lookups that one list can answer.
 	Name string
 	// IsStatus marks what changes by the minute, and has a TTL of its own.
@@ -36,7 +36,7 @@ type Plan struct {
 
 // List is a list of Datadog's that can answer lookups in their place.
 type List[T any] struct {
-	Plan
+	About
 	// Read returns all of it. It may give up with TooLongError on finding that it takes more than most calls.
 	Read func(ctx context.Context, from load.Source, parts upstream.Parts, most int) ([]T, error)
 	// Keys returns those under which an item is found.
@@ -100,7 +100,7 @@ type Resource[K comparable, V, T any] struct {
 	FromIndex func(*load.Entry[K, V], Match[T]) bool
 }
 
-// Fetch is a load.Fetcher, but for asked, which is the operation's own for this loader.
+// Fetch is a load.Fetcher with one more argument: the operation's Tally for this loader.
 func (r Resource[K, V, T]) Fetch(ctx context.Context, from load.Source, asked *Tally, entries []*load.Entry[K, V]) {
 	var lookups []*lookup
 	for _, e := range entries {

@@ -11,7 +11,7 @@ import (
 	"teamgraph/upstream"
 )
 
-// fetch takes the first step if its source is the cache alone, and otherwise the other two.
+// fetch takes step 1 of doc.go if its source is the cache alone, and otherwise steps 2 and 3. Package load calls it for each.
 func (l *list) fetch(ctx context.Context, from load.Source, asked *Tally, lookups []*lookup) {
 	from = viewOf(from, session.Of(from.Session).OfList(l.Name))
 	if from.CacheOnly {
@@ -87,6 +87,7 @@ func (l *list) fromIndex(from load.Source, ix *index, lookups []*lookup, size in
 }
 
 // reaches reports whether no newer answer than the index's has been given for a key, here or on another replica.
+// Which writes matter depends on the resource, so its FromIndex checks those.
 func (l *list) reaches(s session.Session, ix *index, k *lookup) bool {
 	return !l.store.answerFor(k.key).newest.After(ix.Oldest) && !s.HasNewer(ix.Reading, l.nameOf(k.key))
 }
@@ -111,7 +112,7 @@ func (l *list) byKey(ctx context.Context, from load.Source, lookups []*lookup) {
 		view, trace := l.newerThan(ix, session.Of(from.Session), k).Traced()
 		k.byKey(ctx, viewOf(from, view))
 		if *k.done && k.cost.Calls > 0 {
-			l.noteAnswer(view, k, answer{newest: trace.Newest(), since: l.overtaken(ix)})
+			l.noteAnswer(view, k, answered{newest: trace.Newest(), since: l.overtaken(ix)})
 		}
 	})
 }
@@ -123,7 +124,7 @@ func (l *list) newerThan(ix *index, s session.Session, k *lookup) session.Sessio
 	switch {
 	case ix == nil:
 		return s
-	case given.newest.After(ix.Oldest): // the index has never answered for this key
+	case given.newest.After(ix.Oldest): // the key has a newer answer, so the index does not reach it
 		return s.Since(ix.Oldest)
 	case ix.contents != nil:
 		s = s.Beside(ix.Reading)
@@ -145,7 +146,7 @@ func (l *list) overtaken(before *index) (end time.Time) {
 }
 
 // noteAnswer takes a key out of the reach of all older indexes, before its answer is shown to anyone.
-func (l *list) noteAnswer(s session.Session, k *lookup, a answer) {
+func (l *list) noteAnswer(s session.Session, k *lookup, a answered) {
 	if a.newest.IsZero() {
 		return // it has failed
 	}
@@ -181,7 +182,7 @@ func (l *list) fromPage(s session.Session, page *index, lookups []*lookup) {
 	outdated := func(topics ...topic.Topic) bool { return s.MayLag(page.Oldest, topics...) }
 	for _, k := range lookups {
 		if l.reaches(s, page, k) && k.fromIndex(page.contents, Certainty{Outdated: outdated}) {
-			l.noteAnswer(s, k, answer{newest: page.Oldest, since: page.Oldest})
+			l.noteAnswer(s, k, answered{newest: page.Oldest, since: page.Oldest})
 		}
 	}
 }
@@ -217,16 +218,17 @@ func (l *list) fromList(ctx context.Context, from load.Source, lookups []*lookup
 		if err := l.Probe(ctx, from, l.parts); l.Calls(from.Session, l.parts) < 0 {
 			return err
 		}
-		own++ // the probe is a part of the list that is paid for
+		own++ // the probe has read one of the list's pages
 		l.fromCachedPages(ctx, cached(from), lookups, len(lookups))
 	}
 
+	isNoCache := from.IsFresh()
 	switch calls := l.Calls(from.Session, l.parts); {
 	case len(pending(lookups)) == 0:
 	case own > calls:
 		return l.fromNewIndex(ctx, from, pending(lookups), own)
-	case own > max(l.Few, calls/4) && !from.IsFresh():
-		// A batch that is a fair part of the list's price waits for it, if other operations make up the rest.
+	case own > max(l.Few, calls/4) && !isNoCache:
+		// Above a quarter of the list's calls it waits for a background reading, if other operations' lookups make that pay.
 		waitHalfTheTime(ctx, l.keepFresh(from, own))
 		l.fromCache(ctx, cached(from), pending(lookups), len(lookups))
 	}

@@ -15,7 +15,7 @@ const (
 	maxKeys = 16_384
 	// bytesPerKey is about what a key takes in an index, beside its items.
 	bytesPerKey = 128
-	// brokenFor is how long a list that has failed is left alone.
+	// brokenFor is how long a list is left alone after an operation has met its BrokenError.
 	brokenFor = time.Minute
 )
 
@@ -28,9 +28,10 @@ type store struct {
 	mu sync.Mutex
 	// held has the newest index for each set of parts.
 	held []heldIndex
-	// answers has the keys for which something else than an index has answered. forgotten stands for those without room.
-	answers     map[Key]answer
-	forgotten   answer
+	// answers has the keys for which something else than an index has answered. When it is full,
+	// its latest times go into forgotten, which applies to every key.
+	answers     map[Key]answered
+	forgotten   answered
 	brokenUntil time.Time
 	demand      demand
 	upkeep      upkeep
@@ -43,21 +44,21 @@ type heldIndex struct {
 	release func()
 }
 
-// answer dates the newest answer that a key has been given, other than by an index.
-type answer struct {
+// answered dates the newest answer that a key has been given, other than by an index.
+type answered struct {
 	newest time.Time
 	// since is the time before which the key's own answers do not count, as a page has shown something newer.
 	since time.Time
 }
 
-func (a answer) with(other answer) answer {
-	return answer{later(a.newest, other.newest), later(a.since, other.since)}
+func (a answered) with(other answered) answered {
+	return answered{later(a.newest, other.newest), later(a.since, other.since)}
 }
 
-func storeOf(s session.Session, plan Plan) *store {
-	return s.Attached(plan.Name, func() any {
-		ttl := s.TTL(plan.IsStatus)
-		return &store{ttl: ttl, lifetime: ttl + s.StaleTTL(), answers: map[Key]answer{}, demand: newDemand()}
+func storeOf(s session.Session, about About) *store {
+	return s.Attached(about.Name, func() any {
+		ttl := s.TTL(about.IsStatus)
+		return &store{ttl: ttl, lifetime: ttl + s.StaleTTL(), answers: map[Key]answered{}, demand: newDemand()}
 	}).(*store)
 }
 
@@ -80,7 +81,7 @@ func (st *store) sweep() {
 		h.drop()
 		return true
 	})
-	maps.DeleteFunc(st.answers, func(_ Key, a answer) bool { return isDead(a.newest) })
+	maps.DeleteFunc(st.answers, func(_ Key, a answered) bool { return isDead(a.newest) })
 	st.demand.forgetOlder(st.ttl)
 
 	st.willSweep = false
@@ -88,7 +89,7 @@ func (st *store) sweep() {
 		st.sweepLater()
 		return
 	}
-	st.answers, st.demand = map[Key]answer{}, newDemand() // a map never shrinks
+	st.answers, st.demand = map[Key]answered{}, newDemand() // a map never shrinks
 }
 
 // newest returns the newest index that has the parts, whatever its age, or nil.
@@ -137,13 +138,13 @@ func (h heldIndex) drop() {
 	}
 }
 
-func (st *store) answerFor(key Key) answer {
+func (st *store) answerFor(key Key) answered {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	return st.answers[key].with(st.forgotten)
 }
 
-func (st *store) noteAnswer(key Key, a answer) {
+func (st *store) noteAnswer(key Key, a answered) {
 	if st.ttl <= 0 {
 		return
 	}

@@ -13,7 +13,7 @@ import (
 
 // list is a List, as one batch wants it.
 type list struct {
-	Plan
+	About
 	parts upstream.Parts
 	store *store
 	read  func(ctx context.Context, from load.Source, parts upstream.Parts, most int) (*contents, error)
@@ -41,7 +41,7 @@ type lookup struct {
 }
 
 func (l List[T]) untyped(from load.Source, parts upstream.Parts) *list {
-	u := &list{Plan: l.Plan, parts: parts, store: storeOf(session.Of(from.Session), l.Plan)}
+	u := &list{About: l.About, parts: parts, store: storeOf(session.Of(from.Session), l.About)}
 	u.read = func(ctx context.Context, from load.Source, parts upstream.Parts, most int) (*contents, error) {
 		items, err := l.Read(ctx, from, parts, most)
 		if err != nil {
@@ -55,7 +55,7 @@ func (l List[T]) untyped(from load.Source, parts upstream.Parts) *list {
 			found := l.Pages(ctx, viewOf(from, view), parts)
 			all := trace.Reading()
 			for _, page := range found {
-				pages = append(pages, &index{contents: l.contentsOf(page.Items), Reading: all.PartAt(page.ReadAt)})
+				pages = append(pages, &index{contents: l.contentsOf(page.Items), Reading: all.PageAt(page.ReadAt)})
 			}
 			return pages
 		}

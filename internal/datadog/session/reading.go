@@ -70,8 +70,8 @@ func (t *Trace) Reading() *Reading {
 	return r
 }
 
-// PartAt returns the reading of one of its answers, whose call began at that time.
-func (r *Reading) PartAt(t time.Time) *Reading {
+// PageAt returns the reading of one of its answers, whose call began at that time.
+func (r *Reading) PageAt(t time.Time) *Reading {
 	return &Reading{Oldest: t, Newest: t, position: r.position}
 }
 

@@ -121,8 +121,8 @@ func (s Session) WithoutRefresh() Session {
 // Expect changes the number of reads that the operation is about to begin.
 func (s Session) Expect(reads int) { s.demand.Expect(reads) }
 
-// Plan says how many calls the operation will make in all from now on, as half of them would be of no use.
-func (s Session) Plan(calls int) { s.demand.Plan(calls) }
+// ExpectInAll says how many calls the operation will make in all from now on, as half of them would be of no use.
+func (s Session) ExpectInAll(calls int) { s.demand.Plan(calls) }
 
 // Since returns a view for which answers from before t do not count either.
 func (s Session) Since(t time.Time) Session {
