@@ -1,0 +1,129 @@
+package gateway_test
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+// namesOfTeams looks each team up by its handle, in one query.
+func namesOfTeams(teams []fakedd.Team) string {
+	var fields strings.Builder
+	for i, team := range teams {
+		fmt.Fprintf(&fields, `t%d: team(handle: %q) { name } `, i, team.Handle)
+	}
+	return fields.String()
+}
+
+// wideRead takes more calls than a replica announces by name.
+const wideRead = `teams(first: 250) { nodes { permissionSettings { action } } }`
+
+func TestChangeThatAWideNoCacheFoundShowsOnEveryReplica(t *testing.T) {
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		gateways, teams := replicas(w, w.StartRedis(), 2, "--cache-ttl=5m"), w.Org.Teams()
+		query := ofTeam(teams[0].Handle, `{ name }`)
+		gateways[1].Query(query, nil).OK()
+		time.Sleep(10 * time.Second)
+
+		rename(w, teams[0])
+		found := gateways[0].Query(`{ `+namesOfTeams(teams[:20])+wideRead+` }`, nil, noCache)
+		found.OK()
+		gt.Equal(t, "no-cache found the change", strings.Contains(found.Body, "Renamed"), true)
+		gateways[1].Query(query, nil).Is(renamed)
+	})
+}
+
+func TestWideNoCacheLeavesLookupsTheirList(t *testing.T) {
+	gt.Simulate(t, 250, func(t *testing.T, w *gt.World) {
+		spreadMonitors(w.Org, 250)
+		gateways := replicas(w, w.StartRedis(), 2, "--cache-ttl=5m")
+		g := gateways[1]
+		const query = `{ teams(first: 250) { nodes { monitors { totalCount } } } }`
+		gateways[0].Query(query, nil).OK()
+		cold := w.CallCount()
+		gateways[0].Query(`{ `+wideRead+` }`, nil, noCache).OK()
+		time.Sleep(time.Second)
+
+		w.ResetCalls()
+		g.Query(query, nil).OK()
+		if calls := w.CallCount(); calls > cold {
+			t.Errorf("%d calls, where a cold start took %d", calls, cold)
+		}
+	})
+}
+
+func TestTeamsOfUsersAreNotJoinedFromPagesOfDifferentAges(t *testing.T) {
+	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
+		w.Replace(fakedd.OrgOptions{Seed: 1, Teams: 110, Users: 300})
+		g, teams := w.Start("--cache-ttl=5m"), w.Org.Teams()
+		g.Query(`{ teams(first: 1) { nodes { id } } }`, nil).OK()
+		time.Sleep(time.Minute)
+		w.Org.DeleteTeam(teams[0].ID)
+		w.Org.AddTeam(fakedd.Team{Handle: "zzz", Name: "zzz"})
+		time.Sleep(time.Minute)
+
+		slipped := teams[100]
+		const query = `{ users(first: 300) { nodes { teams { nodes { id } } } } }`
+		got, want := g.Query(query, nil), w.Start().Query(query, nil)
+		got.OK()
+		gt.Equal(t, "members of the team that slipped", strings.Count(got.Body, slipped.ID), strings.Count(want.Body, slipped.ID))
+	})
+}
+
+func TestSlowListThatIsCachedIsNotReadAgain(t *testing.T) {
+	for _, size := range []string{"1MiB", "600KiB"} {
+		gt.SimulateCase(t, size, 40, func(t *testing.T, w *gt.World) {
+			fillCatalog(w.Org)
+			w.SetLatency(1500 * time.Millisecond)
+			g := w.Start("--cache-ttl=5m", "--cache-bytes="+size)
+			g.Query(`{ datadogServices { totalCount } }`, nil).OK()
+			w.ResetCalls()
+			for n := range 10 {
+				time.Sleep(5 * time.Second)
+				g.Query(fmt.Sprintf(`{ datadogServices(first: %d) { totalCount } }`, n+1), nil).OK()
+			}
+			gt.Equal(t, "calls", w.CallCount(), 0)
+		})
+	}
+}
+
+func TestCallersShareOneReadingOfASlowList(t *testing.T) {
+	gt.Simulate(t, 40, func(t *testing.T, w *gt.World) {
+		fillCatalog(w.Org)
+		w.SetLatency(1500 * time.Millisecond)
+		callsOf := func(callers int) int {
+			g := w.Start("--cache-ttl=5m")
+			w.ResetCalls()
+			together(callers, func(i int) {
+				time.Sleep(time.Duration(i) * 300 * time.Millisecond)
+				g.Query(fmt.Sprintf(`{ datadogServices(first: %d) { totalCount } }`, i+1), nil).OK()
+			})
+			return w.CallCount()
+		}
+		gt.Equal(t, "calls of twenty callers, against one's", callsOf(20), callsOf(1))
+	})
+}
+
+func TestRateLimitJoinsNoPagesOfDifferentAges(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		slos := spreadSLOs(w.Org, 250)
+		g := w.Start("--cache-ttl=5m", "--timeout=10s")
+		const query = `{ teams { nodes { slos(first: 100) { nodes { id } } } } }`
+		g.Query(`{ teams { nodes { handle } } }`, nil).OK()
+		w.SetRateLimit(2, time.Minute)
+		g.Query(query, nil) // two of the three pages
+
+		time.Sleep(70 * time.Second)
+		w.Org.SetSLOs(append(slos[1:], fakedd.SLO{ID: "999", Name: "new"}))
+		r := g.Query(query, nil)
+		for _, slo := range slos[1:] {
+			if len(r.Errors) == 0 && !strings.Contains(r.Body, `"`+slo.ID+`"`) {
+				t.Errorf("SLO %s is missing, with no error", slo.ID)
+			}
+		}
+	})
+}
