@@ -68,5 +68,8 @@ func (c *Cache[K, V]) Delete(key K) { c.store.delete(key) }
 // SetCapacity changes the most that the entries may weigh together.
 func (c *Cache[K, V]) SetCapacity(capacity int64) { c.store.setCapacity(capacity) }
 
+// Weight returns what the entries weigh together, once those that have no room are gone.
+func (c *Cache[K, V]) Weight() int64 { return c.store.weight() }
+
 // Close stops the removal of expired entries.
 func (c *Cache[K, V]) Close() { c.store.close() }

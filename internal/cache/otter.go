@@ -13,6 +13,7 @@ type store interface {
 	update(key any, change func(old any, found bool) (any, bool))
 	delete(key any)
 	setCapacity(capacity int64)
+	weight() int64
 	close()
 }
 
@@ -38,6 +39,11 @@ func (s otterStore) delete(key any)          { s.entries.Invalidate(key) }
 func (s otterStore) close()                  { s.entries.StopAllGoroutines() }
 
 func (s otterStore) setCapacity(capacity int64) { s.entries.SetMaximum(uint64(max(capacity, 1))) }
+
+func (s otterStore) weight() int64 {
+	s.entries.CleanUp()
+	return int64(s.entries.WeightedSize())
+}
 
 func (s otterStore) update(key any, change func(old any, found bool) (any, bool)) {
 	s.entries.Compute(key, func(old any, found bool) (any, otter.ComputeOp) {

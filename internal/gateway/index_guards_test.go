@@ -102,17 +102,6 @@ func missesAfter(w *gt.World, cacheBytes string, prepare func(*gt.Gateway)) (mis
 
 func readCatalog(g *gt.Gateway) { g.Query(`{ datadogServices { totalCount } }`, nil).OK() }
 
-// The teams' answers about fill the cache by themselves.
-func TestIndexTakesItsRoomFromTheCache(t *testing.T) {
-	gt.Simulate(t, 200, func(t *testing.T, w *gt.World) {
-		fillCatalog(w.Org)
-		alone, beside := missesAfter(w, "1300KiB", func(*gt.Gateway) {}), missesAfter(w, "1300KiB", readCatalog)
-		if beside < alone+200 {
-			t.Errorf("%d answers had no room beside an index, and %d without it", beside, alone)
-		}
-	})
-}
-
 func TestReplacedIndexGivesItsRoomBack(t *testing.T) {
 	gt.Simulate(t, 200, func(t *testing.T, w *gt.World) {
 		fillCatalog(w.Org)

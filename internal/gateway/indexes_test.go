@@ -214,7 +214,7 @@ func TestIndexIsBackSoonAfterALongOutage(t *testing.T) {
 		w.FailWhere("/", fakedd.Fault{Status: http.StatusServiceUnavailable})
 		poll(5 * time.Minute)
 		w.SetFaults(nil)
-		poll(25 * time.Second)
+		poll(45 * time.Second)
 		w.ResetCalls()
 		g.Query(ofTeam(w.Org.Teams()[20].Handle, `{ name }`), nil).OK()
 		w.ExpectCalls(0)

@@ -22,9 +22,9 @@ func allMemberships(includes upstream.Parts) index.List[*upstream.Membership] {
 	}
 	return index.List[*upstream.Membership]{
 		About: index.About{
-			Name:    "memberships",
-			Few:     8,
-			Unpaged: true,
+			Name:     "memberships",
+			Few:      8,
+			Seamless: true,
 			Calls: func(s *upstream.Session, _ upstream.Parts) int {
 				return max(pagesFor(s.Totals().Teams)+s.Totals().Teams, -1)
 			},
@@ -41,7 +41,11 @@ func allMemberships(includes upstream.Parts) index.List[*upstream.Membership] {
 			},
 		},
 		Read: func(ctx context.Context, from load.Source, _ upstream.Parts, _ int) ([]*upstream.Membership, error) {
-			all, err := teams(from).All(ctx)
+			var all []*upstream.Team
+			err := index.ReadTogether(from, func(from load.Source) (err error) {
+				all, err = teams(from).All(ctx)
+				return err
+			})
 			if err != nil {
 				return nil, brokenIfUnsettled(err)
 			}

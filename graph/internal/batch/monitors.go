@@ -27,6 +27,7 @@ func monitors() owned[monitor] {
 	return owned[monitor]{
 		name:     "monitors",
 		isStatus: true,
+		overlaps: true,
 		page:     (*upstream.Session).Monitors,
 		length:   (*upstream.Session).MonitorsLength,
 		key:      func(m monitor) paging.Key { return ownedKey(m.ID, m.Name) },

@@ -19,6 +19,8 @@ const fewOwners = 3
 type owned[T any] struct {
 	name     string
 	isStatus bool
+	// overlaps is true if its pages do.
+	overlaps bool
 	page     func(s *upstream.Session, ctx context.Context, handle string, number int) (*upstream.OwnedPage[T], error)
 	length   func(*upstream.Session) upstream.Length
 	key      func(T) paging.Key
@@ -94,6 +96,7 @@ func (o owned[T]) list() index.List[T] {
 		About: index.About{
 			Name:     o.name,
 			IsStatus: o.isStatus,
+			Seamless: o.overlaps,
 			Few:      fewOwners,
 			// It is read if it has no more pages than there are keys.
 			Calls: func(s *upstream.Session, _ upstream.Parts) int { return max(o.length(s).Pages-1, fewOwners) },

@@ -23,11 +23,12 @@ const defaultNamespace = "default"
 
 func services() owned[service] {
 	return owned[service]{
-		name:   "services",
-		page:   (*upstream.Session).Services,
-		length: (*upstream.Session).ServicesLength,
-		key:    func(s service) paging.Key { return ownedKey(s.ID, s.Name) },
-		keys:   func(s service) []index.Key { return []index.Key{ownerKey(plainOwner(s.Owner)), nameKey(s.Name)} },
+		name:     "services",
+		overlaps: true,
+		page:     (*upstream.Session).Services,
+		length:   (*upstream.Session).ServicesLength,
+		key:      func(s service) paging.Key { return ownedKey(s.ID, s.Name) },
+		keys:     func(s service) []index.Key { return []index.Key{ownerKey(plainOwner(s.Owner)), nameKey(s.Name)} },
 	}
 }
 

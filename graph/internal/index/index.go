@@ -26,32 +26,31 @@ func (ix *index) isUsable(from load.Source) bool {
 	return ix != nil && ix.contents != nil && session.Of(from.Session).MayUse(ix.Reading)
 }
 
-// readIndex reads the list, and offers the index to the store. It takes cached pages only if they were read together:
-//
-//  1. Page 0 is cached. A minute later one of its items is deleted, and another item is created at the end.
-//  2. Page 1 is read. Its first item has moved to page 0.
-//  3. That item is on neither page as we have them, and the totals agree.
+// readIndex reads the list, and offers the index to the store.
 func (l *list) readIndex(ctx context.Context, from load.Source, parts upstream.Parts, most int) (*index, error) {
-	began, s := time.Now(), session.Of(from.Session).WithoutRefresh()
-	if held := l.store.newest(parts); held != nil {
+	s := session.Of(from.Session).WithoutRefresh()
+	began, leave := l.store.joinReaders(s.Began())
+	defer leave()
+	held := l.store.newest(parts)
+	if held != nil {
 		s = s.Since(held.Oldest)
 	}
-	ix, err := l.readOnce(ctx, viewOf(from, s), parts, most)
-	if err != nil {
-		return nil, err
+	oldestAllowed := func(r *session.Reading) time.Time {
+		// The pages of one reading belong together, however long it took. It may be under way, or be the one that is held.
+		if l.Seamless || held != nil && !r.Newest.After(held.Newest) {
+			return r.Oldest
+		}
+		return earlier(began, r.Newest).Add(-together)
 	}
 
-	since := earlier(began, ix.Newest).Add(-together)
-	if !l.Unpaged && ix.Oldest.Before(since) {
-		again, err := l.readOnce(ctx, viewOf(from, s.Since(since)), parts, most)
-		switch {
-		case err == nil:
-			ix = again
-		case l.pages == nil && upstream.IsKind(err, upstream.RateLimited):
-			// A list with more pages than the rate limit allows could never be read at one go, and has no other way.
-		default:
-			return nil, err
-		}
+	ix := &index{parts: l.brings(parts)}
+	var err error
+	ix.Reading, err = readSince(viewOf(from, s), oldestAllowed, func(from load.Source) (err error) {
+		ix.contents, err = l.read(ctx, from, parts, most)
+		return err
+	})
+	if err != nil {
+		return nil, err
 	}
 	// Datadog's reads may lag behind the session's own write, and its pages are then for itself alone.
 	if !s.Wrote() {
@@ -63,13 +62,34 @@ func (l *list) readIndex(ctx context.Context, from load.Source, parts upstream.P
 	return ix, nil
 }
 
-func (l *list) readOnce(ctx context.Context, from load.Source, parts upstream.Parts, most int) (*index, error) {
-	view, trace := session.Of(from.Session).Traced()
-	c, err := l.read(ctx, viewOf(from, view), parts, most)
-	if err != nil {
-		return nil, err
+// ReadTogether is for a paged list within a Seamless one. It gives read no cached pages that were read apart.
+func ReadTogether(from load.Source, read func(load.Source) error) error {
+	began := session.Of(from.Session).Began()
+	_, err := readSince(from, func(r *session.Reading) time.Time { return earlier(began, r.Newest).Add(-together) }, read)
+	return err
+}
+
+// readSince reads pages, and once more if some are from before the time that since gives for them all:
+//
+//  1. Page 0 is cached. A minute later one of its items is deleted, and another item is created at the end.
+//  2. Page 1 is read. Its first item has moved to page 0.
+//  3. That item is on neither page as we have them, and the totals agree.
+func readSince(
+	from load.Source,
+	since func(*session.Reading) time.Time,
+	read func(load.Source) error,
+) (*session.Reading, error) {
+	once := func(s session.Session) (*session.Reading, error) {
+		view, trace := s.Traced()
+		err := read(viewOf(from, view))
+		return trace.Reading(), err
 	}
-	return &index{Reading: trace.Reading(), parts: l.brings(parts), contents: c}, nil
+	s := session.Of(from.Session)
+	r, err := once(s)
+	if err == nil && r.Oldest.Before(since(r)) {
+		return once(s.Since(since(r)))
+	}
+	return r, err
 }
 
 func (l *list) brings(parts upstream.Parts) upstream.Parts {

@@ -30,8 +30,9 @@ type About struct {
 	Brings func(parts upstream.Parts) upstream.Parts
 	// Bytes, if set, estimates its size after a Probe. Otherwise each page counts as much as the first.
 	Bytes func(ctx context.Context, from load.Source) int
-	// Unpaged is for a list that is made of many small ones. No item can slip between those, so their ages may differ.
-	Unpaged bool
+	// Seamless is true if no item can slip unseen between its answers, as they overlap or are separate lists.
+	// Only then may cached answers of different ages be joined.
+	Seamless bool
 }
 
 // List is a list of Datadog's that can answer lookups in their place.

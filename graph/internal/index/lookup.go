@@ -89,7 +89,8 @@ func (l *list) fromIndex(from load.Source, ix *index, lookups []*lookup, size in
 // reaches reports whether no newer answer than the index's has been given for a key, here or on another replica.
 // Which writes matter depends on the resource, so its FromIndex checks those.
 func (l *list) reaches(s session.Session, ix *index, k *lookup) bool {
-	return !l.store.answerFor(k.key).newest.After(ix.Oldest) && !s.HasNewer(ix.Reading, l.nameOf(k.key))
+	given := l.store.answerFor(k.key)
+	return !given.newest.After(ix.Oldest) && !given.since.After(ix.Newest) && !s.HasNewer(ix.Reading, l.nameOf(k.key))
 }
 
 // certaintyOf is for a batch of that size.
@@ -111,7 +112,7 @@ func (l *list) byKey(ctx context.Context, from load.Source, lookups []*lookup) {
 		k := lookups[i]
 		view, trace := l.newerThan(ix, session.Of(from.Session), k).Traced()
 		k.byKey(ctx, viewOf(from, view))
-		if *k.done && k.cost.Calls > 0 {
+		if *k.done && k.cost.Calls > 0 && !trace.Newest().IsZero() {
 			l.noteAnswer(view, k, answered{newest: trace.Newest(), since: l.overtaken(ix)})
 		}
 	})
@@ -147,9 +148,6 @@ func (l *list) overtaken(before *index) (end time.Time) {
 
 // noteAnswer takes a key out of the reach of all older indexes, before its answer is shown to anyone.
 func (l *list) noteAnswer(s session.Session, k *lookup, a answered) {
-	if a.newest.IsZero() {
-		return // it has failed
-	}
 	for _, key := range k.keys() {
 		l.store.noteAnswer(key, a)
 		s.NoteNewer(l.nameOf(key))
@@ -182,7 +180,7 @@ func (l *list) fromPage(s session.Session, page *index, lookups []*lookup) {
 	outdated := func(topics ...topic.Topic) bool { return s.MayLag(page.Oldest, topics...) }
 	for _, k := range lookups {
 		if l.reaches(s, page, k) && k.fromIndex(page.contents, Certainty{Outdated: outdated}) {
-			l.noteAnswer(s, k, answered{newest: page.Oldest, since: page.Oldest})
+			l.noteAnswer(s, k, answered{since: page.Oldest})
 		}
 	}
 }

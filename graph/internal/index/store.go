@@ -33,9 +33,11 @@ type store struct {
 	answers     map[Key]answered
 	forgotten   answered
 	brokenUntil time.Time
-	demand      demand
-	upkeep      upkeep
-	willSweep   bool
+	// readers holds the start of each operation that is reading the list.
+	readers   []time.Time
+	demand    demand
+	upkeep    upkeep
+	willSweep bool
 }
 
 type heldIndex struct {
@@ -44,8 +46,9 @@ type heldIndex struct {
 	release func()
 }
 
-// answered dates the newest answer that a key has been given, other than by an index.
+// answered dates the answers that a key has been given, other than by an index.
 type answered struct {
+	// newest is the time of its newest answer by key.
 	newest time.Time
 	// since is the time before which the key's own answers do not count, as a page has shown something newer.
 	since time.Time
@@ -81,7 +84,7 @@ func (st *store) sweep() {
 		h.drop()
 		return true
 	})
-	maps.DeleteFunc(st.answers, func(_ Key, a answered) bool { return isDead(a.newest) })
+	maps.DeleteFunc(st.answers, func(_ Key, a answered) bool { return isDead(later(a.newest, a.since)) })
 	st.demand.forgetOlder(st.ttl)
 
 	st.willSweep = false
@@ -170,4 +173,17 @@ func (st *store) isBroken() bool {
 	st.mu.Lock()
 	defer st.mu.Unlock()
 	return time.Now().Before(st.brokenUntil)
+}
+
+// joinReaders returns the start of the earliest operation that is reading the list, this one included.
+func (st *store) joinReaders(began time.Time) (earliest time.Time, leave func()) {
+	st.mu.Lock()
+	defer st.mu.Unlock()
+	st.readers = append(st.readers, began)
+	return slices.MinFunc(st.readers, time.Time.Compare), func() {
+		st.mu.Lock()
+		defer st.mu.Unlock()
+		at := slices.Index(st.readers, began)
+		st.readers = slices.Delete(st.readers, at, at+1)
+	}
 }

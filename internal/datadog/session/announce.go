@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// maxAnnounced keeps one wide query from filling the log of writes. Past it, everything is announced.
+// maxAnnounced keeps one wide query from filling the log of writes. Past it, whole lists are announced, and all URLs.
 const maxAnnounced = 200
 
 // NoteNewer has Announce name a list, or a key of one, that the session has just read.
@@ -14,19 +14,19 @@ func (s Session) NoteNewer(name string) {
 	if s.opts.Fresh {
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.noteNewer(name)
+		s.noteNewer(name, s.list)
 	}
 }
 
 // noteNewer is called with mu held. What is read after a write is shared with nobody, so it is no news.
-func (o *operation) noteNewer(name string) {
+func (o *operation) noteNewer(name, wider string) {
 	if !o.opts.Fresh || o.wrote || o.client.replicas == nil {
 		return
 	}
 	if o.newer == nil {
-		o.newer = map[string]bool{}
+		o.newer = map[string]string{}
 	}
-	o.newer[name] = true
+	o.newer[name] = wider
 }
 
 // Announce tells the other replicas what a no-cache session has read. It must end before the response is sent:
@@ -40,11 +40,11 @@ func (s Session) Announce(ctx context.Context) {
 	}
 	s.mu.Lock()
 	names, place := slices.Sorted(maps.Keys(s.newer)), s.known.shared
+	if len(names) > maxAnnounced {
+		names = slices.Compact(slices.Sorted(maps.Values(s.newer)))
+	}
 	s.newer = nil
 	s.mu.Unlock()
-	if len(names) > maxAnnounced {
-		names = []string{""}
-	}
 	if len(names) > 0 {
 		s.client.replicas.Announce(ctx, s.id, place, names)
 	}

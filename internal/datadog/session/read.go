@@ -70,7 +70,7 @@ func (s Session) Read(ctx context.Context, r *Read) (any, time.Time, *transport.
 	e := res.entry
 	s.keepFresh(e, r)
 	s.trace.add(r, e)
-	s.noteNewer(r.Target)
+	s.noteNewer(r.Target, "")
 	if r.Without == nil || e.value == nil || e.position >= s.known.position {
 		return e.value, e.readAt, nil
 	}

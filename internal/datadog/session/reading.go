@@ -9,7 +9,11 @@ import (
 )
 
 // Trace collects the answers that a view uses. Ask it only once the view's reads have ended.
-type Trace struct{ answers []traced }
+type Trace struct {
+	answers []traced
+	// outer is the trace of the view that this one's came from, if any.
+	outer *Trace
+}
 
 type traced struct {
 	read  *Read
@@ -18,13 +22,13 @@ type traced struct {
 
 // Traced returns a view that notes the answers that it uses.
 func (s Session) Traced() (Session, *Trace) {
-	s.trace = &Trace{}
+	s.trace = &Trace{outer: s.trace}
 	return s, s.trace
 }
 
 // add is called with the operation's mu held.
 func (t *Trace) add(r *Read, e *entry) {
-	if t != nil {
+	for ; t != nil; t = t.outer {
 		t.answers = append(t.answers, traced{r, e})
 	}
 }
@@ -95,7 +99,7 @@ func (s Session) MayUse(r *Reading) bool {
 
 // HasNewer reports whether another replica has announced a newer answer for a list, or for a key of one.
 func (s Session) HasNewer(r *Reading, name string) bool {
-	return s.account.outdates(r.position, []Topic{topic.Newer(name), topic.Newer("")})
+	return s.account.outdates(r.position, []Topic{topic.Newer(name)})
 }
 
 // Outdated reports whether a reading may lack a write to one of the topics. Unlike a

@@ -63,8 +63,9 @@ type operation struct {
 	used int
 	// usedIndexes are those that Report has accounted for.
 	usedIndexes []*Reading
-	// newer names what the operation has read with no-cache, for Announce.
-	newer map[string]bool
+	// newer names what the operation has read with no-cache, for Announce. It holds what
+	// stands for each if there are too many: its list, or the empty name for a URL.
+	newer map[string]string
 	// refresher makes the refreshes that this operation begins. It is nil until the first.
 	refresher *operation
 }
@@ -146,6 +147,9 @@ func (s Session) IsFresh() bool { return !s.since.Before(s.began) }
 
 // SinceStart is Since the session began.
 func (s Session) SinceStart() Session { return s.Since(s.began) }
+
+// Began returns when the operation did.
+func (s Session) Began() time.Time { return s.began }
 
 // Earliest returns the time before which answers do not count for the view.
 func (s Session) Earliest() time.Time { return s.since }

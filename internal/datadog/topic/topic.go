@@ -43,7 +43,7 @@ func TeamsOf(userID string) Topic { return of("teams-of", userID) }
 const NewerKind = "newer"
 
 // Newer is outdated by no write, but by a no-cache request on another replica, which has
-// read the URL, the list or the key of that name. The empty name stands for all of them.
+// read the URL, the list or the key of that name. The empty name stands for all URLs.
 func Newer(name string) Topic { return Topic{Kind: NewerKind, ID: name} }
 
 func of(kind, id string) Topic { return Topic{Kind: kind, ID: strings.ToLower(id)} }
