@@ -26,11 +26,15 @@ type (
 
 // Client holds what all operations share. It is safe for concurrent use.
 type Client struct {
-	core  *session.Client
+	clientHandle
 	sizes *cache.Cache[Fingerprint, *sizes]
 	// teamFields is the value of fields[team].
 	teamFields string
 }
+
+type clientHandle = session.ClientHandle
+
+func (c *Client) core() *session.Client { return session.ClientOf(c.clientHandle) }
 
 // New returns a Client. It makes no call to Datadog.
 func New(opts Options) (*Client, error) {
@@ -39,22 +43,22 @@ func New(opts Options) (*Client, error) {
 		return nil, err
 	}
 	return &Client{
-		core: core, sizes: cache.New(cache.Options[Fingerprint, *sizes]{Capacity: session.MaxAccounts}),
+		clientHandle: core.Handle(), sizes: cache.New(cache.Options[Fingerprint, *sizes]{Capacity: session.MaxAccounts}),
 		teamFields: teamFields(TeamNamed),
 	}, nil
 }
 
 // Close releases connections and background work.
-func (c *Client) Close() { c.core.Close() }
+func (c *Client) Close() { c.core().Close() }
 
 // Waiting returns the number of calls that wait for a slot or for rate budget.
-func (c *Client) Waiting() int { return c.core.Waiting() }
+func (c *Client) Waiting() int { return c.core().Waiting() }
 
 // Begin starts a session.
 func (c *Client) Begin(ctx context.Context, cred Credential, opts SessionOptions) *Session {
 	account := c.sizes.GetOrCreate(cred.fingerprint, func() *sizes { return &sizes{} })
 	s := &Session{account: account, written: &written{}, client: c}
-	return s.view(c.core.Begin(ctx, signer{cred}, opts))
+	return s.view(c.core().Begin(ctx, signer{cred}, opts))
 }
 
 // signer lends a Credential to the transport, with methods that Credential must not export.

@@ -3,16 +3,15 @@ package gateway
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"net"
-	"net/http"
 	"slices"
 	"time"
 
 	"teamgraph/internal/auth"
 	"teamgraph/internal/config"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/edge"
 	"teamgraph/internal/memory"
 	"teamgraph/internal/network"
@@ -103,12 +102,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	g.closers = append(g.closers, client.Close)
 	metrics.Gauge("teamgraph_upstream_calls_waiting", "Datadog calls that wait for a slot or for rate budget.", func() int64 { return int64(client.Waiting()) })
 	if cfg.RedisURL != "" {
-		metrics.Gauge("teamgraph_redis_up", "1 if Redis answered the last command, and 0 while this replica is alone.", func() int64 {
-			if client.RedisUp() {
-				return 1
-			}
-			return 0
-		})
+		addRedisMetrics(metrics, session.ClientOf(client))
 	}
 
 	executor := NewExecutor(cfg, g.log)
@@ -132,41 +126,6 @@ func (g *Gateway) URL() string {
 		address.IP = net.IPv4(127, 0, 0, 1)
 	}
 	return "http://" + address.String()
-}
-
-// Serve answers requests until ctx ends, and then finishes those in flight.
-func (g *Gateway) Serve(ctx context.Context) error {
-	defer g.close()
-	longestRequest := g.cfg.Timeout + 2*g.cfg.ClientTimeout
-	server := &http.Server{
-		Handler:        g.handler,
-		ConnContext:    edge.ConnContext,
-		ReadTimeout:    g.cfg.ClientTimeout,
-		WriteTimeout:   longestRequest,
-		IdleTimeout:    2 * time.Minute,
-		MaxHeaderBytes: 64 << 10,
-		ErrorLog:       slog.NewLogLogger(g.log.Handler(), slog.LevelWarn),
-	}
-	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(edge.Listener{Listener: g.listener}) }()
-	g.log.Info("listening", "url", g.URL(), "address", g.listener.Addr().String(), "upstream", g.cfg.UpstreamURL, "writes", g.cfg.AllowWrites)
-	stopWatching := g.watch(ctx)
-	defer stopWatching()
-
-	select {
-	case err := <-failed:
-		return err
-	case <-ctx.Done():
-	}
-	g.log.Info("shutting down")
-	g.handler.Drain()
-	time.Sleep(g.cfg.DrainDelay)
-	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
-	defer cancel()
-	if err := server.Shutdown(draining); err != nil {
-		return errors.Join(fmt.Errorf("requests were still running: %w", err), server.Close())
-	}
-	return nil
 }
 
 func (g *Gateway) flush(ctx context.Context, traces *telemetry.Traces) {

@@ -20,3 +20,14 @@ func With[T any, P interface {
 	other.handle().view = view
 	return other
 }
+
+// ClientHandle is to upstream.Client what Handle is to upstream.Session.
+type ClientHandle struct{ client *Client }
+
+// Handle returns the one to embed.
+func (c *Client) Handle() ClientHandle { return ClientHandle{c} }
+
+func (h ClientHandle) held() *Client { return h.client }
+
+// ClientOf returns the Client in an upstream.Client.
+func ClientOf(h interface{ held() *Client }) *Client { return h.held() }

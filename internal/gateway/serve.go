@@ -1,0 +1,47 @@
+package gateway
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"teamgraph/internal/edge"
+)
+
+// Serve answers requests until ctx ends, and then finishes those in flight.
+func (g *Gateway) Serve(ctx context.Context) error {
+	defer g.close()
+	longestRequest := g.cfg.Timeout + 2*g.cfg.ClientTimeout
+	server := &http.Server{
+		Handler:        g.handler,
+		ConnContext:    edge.ConnContext,
+		ReadTimeout:    g.cfg.ClientTimeout,
+		WriteTimeout:   longestRequest,
+		IdleTimeout:    2 * time.Minute,
+		MaxHeaderBytes: 64 << 10,
+		ErrorLog:       slog.NewLogLogger(g.log.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(edge.Listener{Listener: g.listener}) }()
+	g.log.Info("listening", "url", g.URL(), "address", g.listener.Addr().String(), "upstream", g.cfg.UpstreamURL, "writes", g.cfg.AllowWrites)
+	stopWatching := g.watch(ctx)
+	defer stopWatching()
+
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	g.log.Info("shutting down")
+	g.handler.Drain()
+	time.Sleep(g.cfg.DrainDelay)
+	draining, cancel := context.WithTimeout(context.WithoutCancel(ctx), longestRequest)
+	defer cancel()
+	if err := server.Shutdown(draining); err != nil {
+		return errors.Join(fmt.Errorf("requests were still running: %w", err), server.Close())
+	}
+	return nil
+}
