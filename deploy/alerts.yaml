@@ -18,14 +18,24 @@ groups:
         annotations:
           summary: More than 5% of operations fail, through no fault of the caller.
 
+      - alert: TeamgraphAnswersStale
+        expr: |
+          sum(rate(teamgraph_stale_age_seconds_count[5m]))
+            / sum(rate(teamgraph_operations_total[5m])) > 0.05
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: More than 5% of answers are stale. The label cause of teamgraph_stale_age_seconds says why.
+
+      # Only the reads of teams count, as the other permissions are optional.
       - alert: TeamgraphCredentialRefused
         expr: |
-          sum(rate(teamgraph_upstream_calls_total{status=~"401|403"}[5m]))
-            / sum(rate(teamgraph_upstream_calls_total[5m])) > 0.5
+          sum(rate(teamgraph_upstream_calls_total{method="GET", route=~"/api/v2/team.*", status=~"401|403"}[5m]))
+            / sum(rate(teamgraph_upstream_calls_total{method="GET", route=~"/api/v2/team.*"}[5m])) > 0.5
         for: 5m
         labels: { severity: critical }
         annotations:
-          summary: Datadog refuses most calls. Check the keys and their permissions.
+          summary: Datadog refuses most reads of teams. Check the keys, and that they have teams_read.
 
       - alert: TeamgraphRateLimited
         expr: sum(rate(teamgraph_upstream_calls_total{status="429"}[5m])) > 0

@@ -46,6 +46,7 @@ func newRequest(method, route, permission string, ids ...string) *request {
 		Route:        route,
 		Target:       target,
 		Permission:   permission,
+		IsOptional:   method == http.MethodGet && permission != teamsRead && permission != noPermission,
 		AlwaysExists: method == http.MethodGet && len(ids) == 0,
 	}}
 	if strings.Contains(route, "{team_id}") {

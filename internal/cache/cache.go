@@ -14,6 +14,8 @@ type Options[K comparable, V any] struct {
 	Weigh func(K, V) int
 	// Lifetime is how long an entry stays after it was set. With 0 it stays until its room is needed.
 	Lifetime time.Duration
+	// Evicted, if set, is told of each value that leaves for lack of room. It must not use the Cache.
+	Evicted func(V)
 }
 
 // Cache drops the entries that are least likely to be used again. It is safe for concurrent use.
@@ -25,7 +27,11 @@ func New[K comparable, V any](opts Options[K, V]) *Cache[K, V] {
 	if opts.Weigh != nil {
 		weigh = func(key, value any) int { return opts.Weigh(key.(K), value.(V)) }
 	}
-	return &Cache[K, V]{newStore(opts.Capacity, weigh, opts.Lifetime)}
+	var evicted func(any)
+	if opts.Evicted != nil {
+		evicted = func(value any) { opts.Evicted(value.(V)) }
+	}
+	return &Cache[K, V]{newStore(opts.Capacity, weigh, opts.Lifetime, evicted)}
 }
 
 // Get returns the value of a key, if the cache has it.

@@ -22,13 +22,20 @@ type otterStore struct{ entries *otter.Cache[any, any] }
 // Inlined, it would take otter's types into the packages that call New.
 //
 //go:noinline
-func newStore(capacity int64, weigh func(key, value any) int, lifetime time.Duration) store {
+func newStore(capacity int64, weigh func(key, value any) int, lifetime time.Duration, evicted func(any)) store {
 	opts := &otter.Options[any, any]{
 		MaximumWeight: uint64(max(capacity, 1)),
 		Weigher:       func(key, value any) uint32 { return uint32(min(weigh(key, value), math.MaxInt32)) },
 	}
 	if lifetime > 0 {
 		opts.ExpiryCalculator = otter.ExpiryWriting[any, any](lifetime)
+	}
+	if evicted != nil {
+		opts.OnAtomicDeletion = func(e otter.DeletionEvent[any, any]) {
+			if e.Cause == otter.CauseOverflow {
+				evicted(e.Value)
+			}
+		}
 	}
 	return otterStore{otter.Must(opts)}
 }

@@ -16,6 +16,7 @@ import (
 	"teamgraph/internal/auth"
 	"teamgraph/internal/flight"
 	"teamgraph/internal/memory"
+	"teamgraph/internal/outage"
 	"teamgraph/internal/playground"
 	"teamgraph/internal/recent"
 	"teamgraph/internal/telemetry"
@@ -54,6 +55,7 @@ type Handler struct {
 	Options
 	playground, metrics http.Handler
 	responses           *responses
+	staleAnswers        outage.Log
 	recent              recent.Traces
 	runs                flight.Group[runKey, struct{}, *response]
 	persisted           *persisted
@@ -72,6 +74,8 @@ func New(opts Options) *Handler {
 		buffers: sync.Pool{New: func() any { return new(bytes.Buffer) }},
 		zippers: sync.Pool{New: func() any { return newZipper() }},
 	}
+	h.staleAnswers.Logger = opts.Logger
+	h.staleAnswers.Begins, h.staleAnswers.Ends = "answers are stale", "answers are fresh again"
 	h.documents.Store(&documents{})
 	opts.Metrics.Gauge("teamgraph_operations_in_flight", "Operations that are running.", h.inFlight.Load)
 	opts.Metrics.Gauge("teamgraph_operations_waiting", "Operations that wait for memory.", opts.Memory.Waiting)

@@ -16,6 +16,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/memory"
 	"teamgraph/internal/trusted"
 	"teamgraph/upstream"
@@ -38,9 +39,9 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 		Caller:   x.caller.Name,
 		Request:  request.hash(),
 	}
-	session := x.Upstream.Begin(ctx, x.caller.Credential, opts)
+	s := x.Upstream.Begin(ctx, x.caller.Credential, opts)
 	docs := x.documents.Load()
-	key := runKey{request, version{session.Version(), docs.change}}
+	key := runKey{request, version{s.Version(), docs.change}}
 	ordinary := !opts.Fresh && !opts.Explain
 	if opts.Fresh {
 		x.responses.drop(key.requestKey) // it may rest on other entries than those about to be refreshed
@@ -68,7 +69,7 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 		deadline: time.Now().Add(x.Timeout),
 		explain:  opts.Explain,
 		request: graph.Request{
-			Session:        session,
+			Session:        s,
 			Caller:         x.caller.Name,
 			Email:          x.caller.Email,
 			OwnsCredential: x.caller.OwnsCredential,
@@ -76,7 +77,7 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 			QueryOnly:      key.get,
 		},
 	}
-	defer func() { x.calls = session.Report().Misses }()
+	defer func() { x.calls = session.Of(s).End() }()
 
 	if ordinary && x.recent.Again(key.hash()) && x.answerShared(ctx, key, j, bytes.Clone(buffer.Bytes())) {
 		return nil
@@ -225,7 +226,7 @@ func (j job) respond(body []byte, res *graph.Response, report upstream.Report) *
 		operation: res.Type,
 		name:      strings.Clone(clip(res.Name, longestName)),
 		ran:       res.Data != nil,
-		stale:     report.Stale,
+		stale:     stalenessOf(report),
 	}
 	r.hurried = !time.Now().Before(j.deadline) || slices.ContainsFunc(res.Errors, isForLackOfTime)
 	if len(res.Errors) > 0 {

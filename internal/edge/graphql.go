@@ -55,9 +55,7 @@ func (h *Handler) serveGraphQL(w http.ResponseWriter, r *http.Request) {
 	if x.fromCache {
 		attrs = append(attrs, slog.Bool("cached", true))
 	}
-	if sent.stale {
-		attrs = append(attrs, slog.Bool("stale", true))
-	}
+	attrs = append(attrs, h.noteStaleness(sent, began.Add(took))...)
 	h.log(ctx, began.Add(took), attrs)
 }
 

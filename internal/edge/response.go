@@ -63,7 +63,8 @@ type response struct {
 	status int
 	// code is the first error's.
 	operation, name, code string
-	ran, stale            bool
+	ran                   bool
+	stale                 staleness
 	// hurried is true if more time might have given a better answer.
 	hurried bool
 	// unshareable marks the empty response of a shared run that found a personal operation, and ran nothing.

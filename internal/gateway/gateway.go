@@ -101,6 +101,7 @@ func (g *Gateway) wire(ctx context.Context, version string) error {
 	}
 	g.closers = append(g.closers, client.Close)
 	metrics.Gauge("teamgraph_upstream_calls_waiting", "Datadog calls that wait for a slot or for rate budget.", func() int64 { return int64(client.Waiting()) })
+	addCacheMetrics(metrics, session.ClientOf(client), cfg.CacheBytes)
 	if cfg.RedisURL != "" {
 		addRedisMetrics(metrics, session.ClientOf(client))
 	}

@@ -286,7 +286,7 @@ func TestAMissingPermissionCostsOnlyItsField(t *testing.T) {
 		refused int
 	}{
 		"monitors_read": {"monitors", 1}, "apm_service_catalog_read": {"catalogServices", 1},
-		"on_call_read": {"onCall", 40}, "slos_read": {"slos", 1},
+		"on_call_read": {"onCall", 5}, "slos_read": {"slos", 1},
 	} {
 		gt.SimulateCase(t, permission, 40, func(t *testing.T, w *gt.World) {
 			w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{permission}})

@@ -4,31 +4,24 @@ package telemetry
 
 import (
 	"net/http"
-	"strconv"
-	"strings"
-	"sync"
 	"time"
 
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
-
-	"teamgraph/upstream"
 )
-
-// maxBuckets bounds the one label whose values come from outside.
-const maxBuckets = 32
 
 // Metrics is a Prometheus registry of the gateway's own.
 type Metrics struct {
-	registry                 *prometheus.Registry
-	operations, calls, cache *prometheus.CounterVec
-	latency, callLatency     *prometheus.HistogramVec
-	budget                   *prometheus.GaugeVec
+	registry                           *prometheus.Registry
+	operations, calls, cache           *prometheus.CounterVec
+	latency, callLatency               *prometheus.HistogramVec
+	budget                             *prometheus.GaugeVec
+	spent, unsent, evictions, tooLarge *prometheus.CounterVec
+	staleAge                           *prometheus.HistogramVec
 
-	mu      sync.Mutex
-	buckets map[string]prometheus.Gauge
+	buckets, callers bounded
 }
 
 // NewMetrics returns empty metrics.
@@ -47,13 +40,20 @@ func NewMetrics() *Metrics {
 		registry:    registry,
 		operations:  counter("teamgraph_operations_total", "Requests to /graphql, by operation type and first error code.", "type", "code"),
 		latency:     seconds("teamgraph_operation_duration_seconds", "Time to answer a request to /graphql.", "type"),
-		calls:       counter("teamgraph_upstream_calls_total", "HTTP calls to Datadog, retries included; status 0 is no answer.", "method", "route", "status"),
+		calls:       counter("teamgraph_upstream_calls_total", "HTTP calls sent to Datadog, retries included; status 0 is no answer.", "method", "route", "status"),
 		callLatency: seconds("teamgraph_upstream_duration_seconds", "Time of one HTTP call to Datadog.", "route"),
 		cache:       counter("teamgraph_cache_lookups_total", "Lookups by result: response, hit, shared, miss or stale.", "result"),
 		budget: with.NewGaugeVec(prometheus.GaugeOpts{
 			Name: "teamgraph_upstream_budget_remaining", Help: "Calls left in a Datadog rate-limit bucket, as last reported.",
 		}, []string{"bucket"}),
-		buckets: map[string]prometheus.Gauge{},
+		spent:     counter("teamgraph_upstream_spent_total", "The same calls, by who caused them and whether in the background.", "caller", "route", "background"),
+		unsent:    counter("teamgraph_upstream_unsent_total", "Attempts that never reached Datadog, as no connection was made.", "route"),
+		evictions: counter("teamgraph_cache_evictions_total", "Answers that left the cache for lack of room: fresh or expired.", "state"),
+		tooLarge:  counter("teamgraph_indexes_too_large_total", "Readings of a list whose index did not fit the cache.", "list"),
+		staleAge: with.NewHistogramVec(prometheus.HistogramOpts{
+			Name: "teamgraph_stale_age_seconds", Help: "The age of the oldest data in each stale response, by the failure that caused it.",
+			Buckets: []float64{30, 60, 120, 300, 600, 1800, 3600},
+		}, []string{"cause"}),
 	}
 }
 
@@ -84,22 +84,7 @@ func (m *Metrics) Version(version string) {
 // Looked counts a cache lookup.
 func (m *Metrics) Looked(result string) { m.cache.WithLabelValues(result).Inc() }
 
-// Budgeted notes what is left in a rate-limit bucket.
-func (m *Metrics) Budgeted(bucket string, remaining int) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	gauge := m.buckets[bucket]
-	if gauge == nil {
-		if len(m.buckets) == maxBuckets {
-			return
-		}
-		gauge = m.budget.WithLabelValues(strings.ToValidUTF8(bucket, "?"))
-		m.buckets[bucket] = gauge
-	}
-	gauge.Set(float64(remaining))
-}
-
-func (m *Metrics) called(call upstream.Call) {
-	m.calls.WithLabelValues(call.Method, call.Route, strconv.Itoa(call.Status)).Inc()
-	m.callLatency.WithLabelValues(call.Route).Observe(call.Duration.Seconds())
+// Stale counts a response that has used expired answers, of which the oldest has that age.
+func (m *Metrics) Stale(cause string, age time.Duration) {
+	m.staleAge.WithLabelValues(cause).Observe(age.Seconds())
 }

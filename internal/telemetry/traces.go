@@ -109,17 +109,3 @@ func (t *Traces) called(ctx context.Context, call upstream.Call) {
 	}
 	span.End()
 }
-
-// Observer reports the Datadog client's work to the metrics, the traces and the log.
-type Observer struct {
-	*Metrics
-	Traces  *Traces
-	Outages *Outages
-}
-
-// Called implements upstream.Observer.
-func (o Observer) Called(ctx context.Context, call upstream.Call) {
-	o.called(call)
-	o.Traces.called(ctx, call)
-	o.Outages.called(ctx, call)
-}

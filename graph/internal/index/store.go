@@ -128,6 +128,7 @@ func (st *store) offer(s session.Session, ix *index) {
 
 	h := heldIndex{ix, s.Hold(ix.Reading, len(ix.places)*bytesPerKey)}
 	if h.release == nil {
+		s.NoteTooLarge()
 		h.index = &index{Reading: ix.Reading, parts: ix.parts}
 	}
 	st.held = append(st.held, h)

@@ -124,6 +124,7 @@ func (l *list) readAhead(ctx context.Context, from load.Source, d deal) outcome 
 		bytes = l.Bytes(ctx, from)
 	}
 	if !view.Fits(bytes) {
+		view.NoteTooLarge()
 		return gaveUp
 	}
 	view.ExpectInAll(calls - 1) // the probe has read one page

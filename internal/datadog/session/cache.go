@@ -29,6 +29,7 @@ type entry struct {
 	// readAt is when its call began, and position how much of the log of writes that call knew.
 	readAt   time.Time
 	position position
+	expires  time.Time
 	// arrived is how much of the log this replica knew when it asked Datadog, or Redis, for the entry.
 	arrived position
 	// refreshed is set by the one attempt at a refresh.
@@ -60,11 +61,12 @@ type answerCache struct {
 	indexBytes int64
 }
 
-func newAnswerCache(bytes int64, lifetime time.Duration) *answerCache {
+func newAnswerCache(bytes int64, lifetime time.Duration, evicted func(*entry)) *answerCache {
 	return &answerCache{capacity: bytes, Cache: cache.New(cache.Options[cacheKey, *entry]{
 		Capacity: bytes,
 		Weigh:    func(key cacheKey, e *entry) int { return entryOverhead + len(key.target) + e.weight() },
 		Lifetime: lifetime,
+		Evicted:  evicted,
 	})}
 }
 

@@ -7,7 +7,7 @@ import (
 
 func TestIndexesTakeTheirRoomFromTheEntries(t *testing.T) {
 	const capacity = 1 << 20
-	c := newAnswerCache(capacity, 0)
+	c := newAnswerCache(capacity, 0, nil)
 	fill := func() int64 {
 		for i := range 1000 {
 			c.put(cacheKey{target: strconv.Itoa(i)}, &entry{size: 2000})
@@ -26,7 +26,7 @@ func TestIndexesTakeTheirRoomFromTheEntries(t *testing.T) {
 }
 
 func TestEntryThatAnIndexHoldsIsChargedOnce(t *testing.T) {
-	c, key, e := newAnswerCache(1<<20, 0), cacheKey{}, &entry{size: 2000}
+	c, key, e := newAnswerCache(1<<20, 0, nil), cacheKey{}, &entry{size: 2000}
 	c.put(key, e)
 	for _, step := range []struct{ holders, weight int32 }{{1, 0}, {1, 0}, {-1, 0}, {-1, 2000}} {
 		c.addHolders(key, e, step.holders)

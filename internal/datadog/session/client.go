@@ -95,7 +95,7 @@ func NewClient(opts ClientOptions) (*Client, error) {
 	if longestTTL <= 0 {
 		lifetime = time.Second // an entry answers no read then, and only spares the next answer its decoding
 	}
-	c.cache = newAnswerCache(opts.CacheBytes, lifetime)
+	c.cache = newAnswerCache(opts.CacheBytes, lifetime, c.noteEviction)
 	c.transport = transport.New(transport.Options{
 		BaseURL:      opts.BaseURL,
 		UserAgent:    opts.UserAgent,

@@ -210,11 +210,13 @@ func (f *fetch) adopt(answer *replica.Answer) *entry {
 func (f *fetch) call(ctx context.Context) (result, []byte) {
 	e := &entry{}
 	res, err := f.client.transport.Do(ctx, transport.Exchange{
-		Request:     f.read.Request,
-		Credential:  f.cred,
-		Limits:      &f.account.limits,
-		Claim:       f.claim,
-		HasFallback: f.hasStandIn(),
+		Request:      f.read.Request,
+		Credential:   f.cred,
+		Limits:       &f.account.limits,
+		Spender:      f.spender(f.read.Request),
+		RefusedSince: f.refusedSince(),
+		Claim:        f.claim,
+		HasFallback:  f.hasStandIn(),
 		Accept: func(body []byte) error {
 			decoded, err := f.decode(body)
 			if err == nil {
@@ -232,6 +234,15 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 	e.position, e.arrived = f.known.position, f.known.position
 	f.keep(e)
 	return result{entry: e}, res.Body
+}
+
+// refusedSince lets a 403 last as long as an answer would, so that granting the permission shows within the TTL.
+func (f *fetch) refusedSince() time.Time {
+	since := f.began.Add(-f.client.opts.CacheTTL)
+	if f.since.After(since) {
+		return f.since
+	}
+	return since
 }
 
 // decode spares itself the work if the cache's entry came from the same bytes, as it often has in a refresh.
@@ -257,6 +268,7 @@ func (f *fetch) keep(e *entry) {
 	if f.afterWrite {
 		return
 	}
+	e.expires = e.readAt.Add(f.ttl())
 	old := f.client.cache.put(f.key(), e)
 	hadFresh := old != nil && time.Since(old.readAt) < f.ttl()
 	// A kept response must not outlive the old answer. What a fresh reader finds may also be newer than another URL's.

@@ -128,7 +128,10 @@ func (s Session) await(ctx context.Context, f fetch) (res result) {
 	}
 	s.report.Bytes += entryOverhead
 	if res.err != nil {
-		s.explain(f.read.Request, res.err.Status, time.Since(began), false)
+		s.explain(f.read.Request, res.err.Status, time.Since(began), res.err.IsRemembered())
+		if res.err.Passing() {
+			s.lastFailure = res.err.Kind
+		}
 		return res
 	}
 	s.explain(f.read.Request, res.entry.status, time.Since(began), res.cached)
@@ -187,6 +190,8 @@ func (s Session) useCached(r *Read, readAt time.Time, status int) {
 	s.noteExpiry(r, readAt)
 	if s.takesStale && time.Since(readAt) >= s.client.ttl(r.IsStatus) {
 		s.report.Stale = true
+		s.report.StaleCause = s.lastFailure
+		s.report.StaleReadAt = earlier(s.report.StaleReadAt, readAt)
 		s.looked("stale")
 		return
 	}

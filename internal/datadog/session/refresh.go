@@ -60,7 +60,7 @@ func (s Session) IsBackground() bool { return s.demand.Background }
 func (o *operation) background() *operation {
 	return &operation{
 		client: o.client, cred: o.cred, id: o.id, account: o.account,
-		opts: Options{MaxCalls: math.MaxInt}, began: o.client.clock.now(),
+		opts: Options{MaxCalls: math.MaxInt, Caller: o.opts.Caller}, began: o.client.clock.now(),
 		demand: pace.Operation{Caller: o.opts.Caller, Background: true},
 		known:  o.known, memo: map[string]*memo{},
 	}

@@ -68,6 +68,13 @@ type operation struct {
 	newer map[string]string
 	// refresher makes the refreshes that this operation begins. It is nil until the first.
 	refresher *operation
+	// lastFailure is the kind of its last passing one.
+	lastFailure transport.Kind
+
+	// These are for End. They have a lock of their own, as calls are sent from the HTTP client's goroutines.
+	sentMu sync.Mutex
+	sent   int
+	ended  bool
 }
 
 // Report sums up a session.
@@ -78,6 +85,9 @@ type Report struct {
 	Bytes int
 	// Stale is true if an expired entry stood in for a failed call.
 	Stale bool
+	// StaleCause is the kind of the last such failure, and StaleReadAt when the oldest such entry was read.
+	StaleCause  transport.Kind
+	StaleReadAt time.Time
 	// Expires is when the first of the answers used expires; zero if none was used.
 	Expires time.Time
 	// Due is when the first of them should be read again, so that it is refreshed in time. It is not after Expires.

@@ -44,6 +44,7 @@ func (s Session) Write(ctx context.Context, w Write) *transport.Error {
 			Request:    w.Request,
 			Credential: s.cred,
 			Limits:     &s.account.limits,
+			Spender:    s.spender(w.Request),
 			Claim:      claim,
 			Accept:     w.Accept,
 		},

@@ -20,7 +20,11 @@ type permit struct {
 // that waited acts on current knowledge, and before the shared budget, from which nothing is given back.
 func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit, *Error) {
 	r, queue, guard := x.Request, x.client.queue, &x.Limits.breaker
+	permissions := &x.Limits.permissions
 	for ctx.Err() == nil {
+		if refusal := permissions.refusalOf(r, x.RefusedSince); refusal != nil {
+			return nil, r.statusError(x.Credential, refusal)
+		}
 		ticket, retryAfter := queue.Wait(ctx, pace.Call{Claim: x.Claim, Budget: &x.Limits.budget, Route: route, Expired: x.HasFallback})
 		if retryAfter > 0 {
 			return nil, r.rateLimited(retryAfter)
@@ -28,7 +32,17 @@ func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit
 		if ticket == nil {
 			break
 		}
+		if permissions.refusalOf(r, x.RefusedSince) != nil { // it came while the call waited
+			queue.Return(ticket, pace.Report{})
+			continue
+		}
+		if turn := permissions.enter(r); turn != nil {
+			queue.Return(ticket, pace.Report{})
+			waitFor(ctx, turn)
+			continue
+		}
 		if !guard.Allow(route, r.Target, retry) {
+			permissions.leave(r, nil)
 			queue.Return(ticket, pace.Report{})
 			if !guard.Recovers(ctx, route, r.Target, retry) && ctx.Err() == nil {
 				return nil, r.Errorf(Unavailable, "Datadog keeps failing, so calls to it are paused; try again in a few seconds")
@@ -42,6 +56,7 @@ func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit
 		if !p.share.Denied {
 			return p, nil
 		}
+		permissions.leave(r, nil)
 		guard.Record(route, r.Target, breaker.Abandoned)
 		queue.Return(ticket, p.share.Budget) // the queue decides again, knowing what the others have left
 		sleep(ctx, p.share.Pause)
@@ -51,6 +66,7 @@ func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit
 
 // finish learns from the answer's headers, and then frees the slot.
 func (p *permit) finish(ctx context.Context, res *Response) {
+	p.Limits.permissions.leave(p.Request, res)
 	if res.budget.Bucket != "" {
 		res.budget.Bucket = p.Credential.Redact(res.budget.Bucket)
 		p.client.opts.Observer.Budgeted(res.budget.Bucket, res.budget.Remaining)

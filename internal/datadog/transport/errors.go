@@ -50,6 +50,9 @@ func (e *Error) Passing() bool {
 	return e.Kind == Unavailable || e.Kind == Timeout || e.Kind == RateLimited
 }
 
+// IsRemembered reports whether the error repeats an earlier 403, and took no call.
+func (e *Error) IsRemembered() bool { return e.Kind == Forbidden && e.unsent }
+
 // refusal is a 3xx or a 4xx: the request was turned away, and would be again.
 func (e *Error) refusal() bool {
 	return e.Status >= http.StatusMultipleChoices && e.Status < http.StatusInternalServerError

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptrace"
 	"time"
 
 	"github.com/klauspost/compress/gzhttp"
@@ -40,8 +41,12 @@ func newHTTPClient(dialer network.Dialer, concurrency int) *http.Client {
 }
 
 // roundTrip makes one HTTP call. The response is never nil; its status is 0 if none came.
-func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request) (*Response, *Error) {
+func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request, sent func()) (*Response, *Error) {
 	res := &Response{Sent: c.opts.Now(), budget: pace.Report{Lost: true}}
+	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteHeaders: func() {
+		res.sends.Add(1)
+		sent()
+	}})
 	req, err := http.NewRequestWithContext(ctx, r.Method, c.opts.BaseURL+r.Target, bytes.NewReader(r.Body))
 	if err != nil {
 		return res, r.transportError(cred, err)

@@ -97,8 +97,8 @@ func (x *exchange) guarded(ctx context.Context, retry bool) (*Response, *Error) 
 	if x.isRead() {
 		x.client.queue.Evictable(permit.ticket, cancel)
 	}
-	res, err := x.client.roundTrip(callCtx, x.Credential, r)
-	call := Call{Method: r.Method, Route: r.Route, Path: r.Target, Status: res.Status, Began: res.Sent, Duration: time.Since(res.Sent)}
+	res, err := x.client.roundTrip(callCtx, x.Credential, r, x.Spender.Sent)
+	call := x.describe(res)
 	permit.finish(ctx, res)
 	if err == nil {
 		if cause := x.Accept(res.Body); cause != nil {
@@ -123,6 +123,19 @@ func (x *exchange) guarded(ctx context.Context, retry bool) (*Response, *Error) 
 	}
 	x.Limits.breaker.Record(route, r.Target, outcome)
 	return res, err
+}
+
+func (x *exchange) describe(res *Response) Call {
+	r := x.Request
+	call := Call{
+		Method: r.Method, Route: r.Route, Path: r.Target,
+		Status: res.Status, Began: res.Sent, Duration: time.Since(res.Sent),
+		Sent: int(res.sends.Load()), Caller: x.Spender.Caller, Background: x.Spender.Background,
+	}
+	if r.IsOptional {
+		call.OptionalPermission = r.Permission
+	}
+	return call
 }
 
 // attemptContext gives a write, which gets one chance, all the time there is. Once sent it

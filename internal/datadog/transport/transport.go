@@ -8,6 +8,7 @@ import (
 	"context"
 	"net/http"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"teamgraph/internal/datadog/breaker"
@@ -56,6 +57,14 @@ type Call struct {
 	Cached   bool
 	// Failure tells an Observer why no whole and readable 2xx answer came. It holds no credential.
 	Failure string
+	// Sent tells an Observer how often the request left for Datadog: never without a connection,
+	// and more than once if a connection that had been idle broke before any answer.
+	Sent int
+	// Caller is that of the session, and Background is true if no operation began the call in order to wait for it.
+	Caller     string
+	Background bool
+	// OptionalPermission is what the call needs beside teams_read, if it is a read.
+	OptionalPermission string
 }
 
 // Credential is what the calls of one caller are signed with.
@@ -76,6 +85,8 @@ type Request struct {
 	Target string
 	// Permission is a free text that the message of a 403 quotes. It may be empty.
 	Permission string
+	// IsOptional marks a read whose permission a key may well lack.
+	IsOptional bool
 	Body       []byte
 	// AlwaysExists marks a target whose 404 is a fault.
 	AlwaysExists bool
@@ -93,14 +104,25 @@ type Response struct {
 	Status int
 	Body   []byte
 	// Sent is when the attempt began.
-	Sent   time.Time
+	Sent time.Time
+	// sends is Call.Sent.
+	sends  atomic.Int32
 	budget pace.Report
 }
 
 // Limits is what calls have taught about one credential. The zero value is ready.
 type Limits struct {
-	budget  pace.Budget
-	breaker breaker.Breaker
+	budget      pace.Budget
+	breaker     breaker.Breaker
+	permissions permissions
+}
+
+// Spender is who makes a call.
+type Spender struct {
+	Caller     string
+	Background bool
+	// Sent is called each time that the request leaves for Datadog.
+	Sent func()
 }
 
 // Exchange is a request with all that sending it takes.
@@ -108,6 +130,9 @@ type Exchange struct {
 	Request    *Request
 	Credential Credential
 	Limits     *Limits
+	Spender    Spender
+	// RefusedSince is the time after which a 403 for an optional permission is given again, without a call.
+	RefusedSince time.Time
 	// Claim is the request's place in the queue.
 	Claim *pace.Claim
 	// Accept decodes a 2xx answer. Its failure counts as a failure of the call.
