@@ -3,7 +3,8 @@ package playground
 import (
 	"crypto/rand"
 	_ "embed"
-	"html/template"
+	"encoding/json"
+	"io"
 	"net/http"
 	"strings"
 )
@@ -16,15 +17,24 @@ var pageSource string
 //go:embed static/inline/slash.js
 var slashSource string
 
+const (
+	demoNotice = `<p id="demo">Demo: invented data</p>`
+	keyFields  = `
+        <label>DD-API-KEY <input name="DD-API-KEY" type="password" autocomplete="off"></label>
+        <label>DD-APPLICATION-KEY <input name="DD-APPLICATION-KEY" type="password" autocomplete="off"></label>`
+)
+
 // page renders the HTML document, under a policy that admits exactly the files it names.
 type page struct {
-	template      *template.Template
+	// beforeSettings and afterSettings are the fixed markup.
+	beforeSettings, afterSettings string
+
 	settings      settings
 	scriptSources string
 	styleSources  string
 }
 
-// settings is what the template shows, and what static/shared.js reads from the document.
+// settings is what static/shared.js reads from the document.
 type settings struct {
 	Options
 	Files    []pageFile `json:"files"`
@@ -44,13 +54,37 @@ func newPage(opts Options) *page {
 	}
 	// A browser hashes the script with \n line ends, whatever the checkout has.
 	slash := strings.ReplaceAll(slashSource, "\r\n", "\n")
-	functions := template.FuncMap{"slashScript": func() template.JS { return template.JS(slash) }}
+	before, after, _ := strings.Cut(markup(opts, slash), "{{settings}}")
 	return &page{
-		template:      template.Must(template.New("page").Funcs(functions).Parse(pageSource)),
-		settings:      settings{Options: opts, Examples: examples},
-		scriptSources: "'" + integrity([]byte(slash)) + "' 'self'",
-		styleSources:  "'self'",
+		beforeSettings: before,
+		afterSettings:  after,
+		settings:       settings{Options: opts, Examples: examples},
+		scriptSources:  "'" + integrity([]byte(slash)) + "' 'self'",
+		styleSources:   "'self'",
 	}
+}
+
+// markup fills the page with fixed text, which needs no escaping. Executing html/template
+// would make the linker keep every exported method in the program, as it calls them by name.
+func markup(opts Options, slashScript string) string {
+	var notice, hidden, keys string
+	if opts.Demo {
+		notice = demoNotice
+	}
+	switch {
+	case opts.CallerCredentials && opts.Authenticates:
+		keys = "<span>and</span>" + keyFields
+	case opts.CallerCredentials:
+		keys = "<span>or</span>" + keyFields
+	case !opts.Authenticates:
+		hidden = "hidden"
+	}
+	return strings.NewReplacer(
+		"{{slashScript}}", slashScript,
+		"{{demoNotice}}", notice,
+		"{{credentialsHidden}}", hidden,
+		"{{keyFields}}", keys,
+	).Replace(pageSource)
 }
 
 func (p *page) addLocal(a Asset) {
@@ -70,6 +104,8 @@ func (p *page) addRemote(a Asset) {
 func (p *page) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	s := p.settings
 	s.Nonce = rand.Text()
+	// Marshal escapes <, > and &, so no value can end its <script>. Strings and booleans cannot fail.
+	encoded, _ := json.Marshal(s)
 
 	h := w.Header()
 	h.Set("Content-Type", "text/html; charset=utf-8")
@@ -78,7 +114,7 @@ func (p *page) ServeHTTP(w http.ResponseWriter, _ *http.Request) {
 	h.Set("X-Content-Type-Options", "nosniff")
 	h.Set("Referrer-Policy", "same-origin")
 	h.Set("Cache-Control", "no-store")
-	_ = p.template.Execute(w, s) // fails only when the browser has gone
+	_, _ = io.WriteString(w, p.beforeSettings+string(encoded)+p.afterSettings) // fails only when the browser has gone
 }
 
 func (p *page) policy(nonce string) string {

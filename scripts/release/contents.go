@@ -15,6 +15,10 @@ import (
 	"teamgraph/scripts/internal/licence"
 )
 
+// buildTags leaves out gRPC's debugging pages. They execute html/template, which makes the
+// linker keep every exported method in the program.
+const buildTags = "-tags=grpcnotrace"
+
 // file is one entry of an archive.
 type file struct {
 	name    string
@@ -77,7 +81,7 @@ func build(t target, version string) (binary []byte, err error) {
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 
 	out := filepath.Join(dir, t.executable())
-	if _, err := output(t.env(), "go", "build", "-trimpath", "-ldflags", "-s -w -X main.version="+version, "-o", out, "."); err != nil {
+	if _, err := output(t.env(), "go", "build", buildTags, "-trimpath", "-ldflags", "-s -w -X main.version="+version, "-o", out, "."); err != nil {
 		return nil, err
 	}
 	return os.ReadFile(out)
@@ -87,7 +91,7 @@ func build(t target, version string) (binary []byte, err error) {
 // which are fewer than go.mod requires.
 func linkedLicences(t target) ([]byte, error) {
 	const format = "{{with .Module}}{{if not .Main}}{{.Path}} {{.Version}}\t{{.Dir}}{{end}}{{end}}"
-	modules, err := output(t.env(), "go", "list", "-deps", "-f", format, ".")
+	modules, err := output(t.env(), "go", "list", buildTags, "-deps", "-f", format, ".")
 	if err != nil {
 		return nil, err
 	}
