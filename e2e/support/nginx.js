@@ -30,14 +30,15 @@ export async function startNginx(t, describe) {
   return port;
 }
 
-// Runs deploy/nginx.conf with only its addresses and its certificate changed.
-export async function startDeployedNginx(t, gateway) {
+// Runs deploy/nginx.conf with only its addresses and its certificate changed. It can take a second gateway.
+export async function startDeployedNginx(t, gateway, second) {
   const folder = makeFolder(t);
   const subject = ["-subj", "/CN=localhost", "-addext", "subjectAltName=IP:127.0.0.1"];
   const key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-keyout", "key.pem"];
   execFileSync("openssl", ["req", "-x509", ...subject, ...key, "-out", "fullchain.pem"], { cwd: folder, stdio: "pipe" });
   const port = await startNginx(t, (address) => {
     const changes = { "listen 443": `listen ${address}`, "127.0.0.1:8080": new URL(gateway.url).host, "/etc/ssl/teamgraph": folder };
+    if (second) changes["# server 127.0.0.1:8081"] = `server ${new URL(second.url).host}`;
     let text = readDeployFile("nginx.conf");
     for (const [from, to] of Object.entries(changes)) {
       assert.ok(text.includes(from), `nginx.conf lacks ${from}`);

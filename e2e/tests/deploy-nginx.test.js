@@ -48,11 +48,21 @@ test("deploy/nginx.conf", async (t) => {
     assert.equal((await send(proxy, "/teams/graphql", foreign, JSON.stringify({ query }))).status, 403);
   });
 
+  await t.test("admits its own pages at any port, from a browser that sends no Sec-Fetch-Site", async () => {
+    const status = async (Host, Origin) => (await send(proxy, "/teams/graphql", { ...signedIn, Host, Origin }, JSON.stringify({ query }))).status;
+    assert.equal(await status("teams.example.com", "https://teams.example.com"), 200);
+    assert.equal(await status("teams.example.com:8443", "https://teams.example.com:8443"), 200);
+    assert.equal(await status("teams.example.com:8443", "https://teams.example.com:9443"), 403);
+    assert.equal(await status("other.example:8443", "https://other.example:8443"), 403);
+  });
+
   await t.test("does not open a gateway that has no authentication", async (t) => {
     const exposed = await startDeployedNginx(t, await startCounted(t));
-    const refusal = await send(exposed, "/teams/graphql", { Host: "localhost" }, JSON.stringify({ query }));
-    assert.equal(refusal.status, 403);
-    assert.match(refusal.body, /set TEAMGRAPH_TOKENS/);
+    for (const Host of ["localhost", "localhost:8443"]) {
+      const refusal = await send(exposed, "/teams/graphql", { Host }, JSON.stringify({ query }));
+      assert.equal(refusal.status, 403);
+      assert.match(refusal.body, /set TEAMGRAPH_TOKENS/);
+    }
   });
 
   await t.test("serves a playground that runs queries", async (t) => {

@@ -13,9 +13,10 @@ import (
 
 // Config is everything that a user can set.
 type Config struct {
-	Listen     string
-	LogLevel   slog.Level
-	DrainDelay time.Duration
+	Listen      string
+	LogLevel    slog.Level
+	DrainDelay  time.Duration
+	IdleTimeout time.Duration
 
 	Demo      bool
 	DemoTeams int

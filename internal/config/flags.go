@@ -45,6 +45,8 @@ func (c *Config) flags() *flag.FlagSet {
 
 	fs.Var(duration(&c.Timeout, 30*time.Second, time.Millisecond), "timeout", "the `time` for one operation")
 	fs.Var(duration(&c.ClientTimeout, 10*time.Second, time.Millisecond), "client-timeout", "the `time` that a client has to send its request, and again to read the answer")
+	// A cloud load balancer keeps an idle connection for up to ten minutes, and must be the one to close it.
+	fs.Var(duration(&c.IdleTimeout, 11*time.Minute, time.Millisecond), "idle-timeout", "the `time` for which a connection is kept between requests; keep it above your proxy's")
 	fs.Var(duration(&c.UpstreamTimeout, 10*time.Second, time.Millisecond), "upstream-timeout", "the `time` for one attempt at a read from Datadog")
 	fs.Var(number(&c.UpstreamConcurrency, 100), "upstream-concurrency", "the `number` of Datadog calls in flight")
 	fs.Var(size(&c.UpstreamMaxBytes, 16*mib), "upstream-max-bytes", "the `size` of one answer from Datadog")

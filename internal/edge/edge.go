@@ -83,10 +83,14 @@ func New(opts Options) *Handler {
 	return h
 }
 
-// Drain makes /readyz fail. Everything else is still served.
+// Drain makes /readyz fail, and asks clients to leave their connections. Everything else is still served.
 func (h *Handler) Drain() { h.draining.Store(true) }
 
 func (h *Handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if h.draining.Load() {
+		// A connection closed without notice may have a POST on its way, which no client repeats.
+		w.Header().Set("Connection", "close")
+	}
 	if isAPI(r.URL.Path) && !playground.IsVisit(r) {
 		h.serveGraphQL(w, r)
 		return
