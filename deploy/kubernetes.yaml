@@ -10,8 +10,23 @@ spec:
   template:
     metadata:
       labels: { app: teamgraph }
+      annotations:
+        # For Datadog's Agent 7.36 or later. Datadog counts these as custom metrics.
+        ad.datadoghq.com/teamgraph.checks: |
+          {
+            "openmetrics": {
+              "init_config": {},
+              "instances": [
+                {
+                  "openmetrics_endpoint": "http://%%host%%:%%port%%/metrics",
+                  "namespace": "teamgraph",
+                  "metrics": ["teamgraph_.*"]
+                }
+              ]
+            }
+          }
     spec:
-      # More than --drain-delay, --timeout and twice --client-timeout together.
+      # At least two seconds more than --drain-delay, --timeout and twice --client-timeout together.
       terminationGracePeriodSeconds: 60
       # The Service would otherwise add variables such as TEAMGRAPH_PORT, each of which gets a warning.
       enableServiceLinks: false

@@ -47,6 +47,13 @@ test("the Deployment's container", async (t) => {
     }
   });
 
+  await t.test("serves the metrics that its annotation names to Datadog's Agent", async () => {
+    const checks = JSON.parse(deployment.spec.template.metadata.annotations[`ad.datadoghq.com/${container.name}.checks`]);
+    const [instance] = checks.openmetrics.instances;
+    const response = await gateway.get(instance.openmetrics_endpoint.replace("http://%%host%%:%%port%%", ""));
+    assert.match(await response.text(), new RegExp(`^${instance.metrics[0]}`, "m"));
+  });
+
   await t.test("may take a tenth more memory than Go's collector aims for", async () => {
     const aim = Number((await gateway.metrics()).match(/^go_gc_gomemlimit_bytes (.+)$/m)[1]);
     const limit = container.resources.limits.memory.match(/^(\d+)Mi$/)[1] * 2 ** 20;
@@ -66,7 +73,7 @@ test("a pod that drains is alive and answers, but is not ready", async (t) => {
 
 test("the grace period outlasts the drain and the longest request", () => {
   assert.ok(seconds("--drain-delay") > 0);
-  assert.ok(pod.terminationGracePeriodSeconds > seconds("--drain-delay") + seconds("--timeout") + 2 * seconds("--client-timeout"));
+  assert.ok(pod.terminationGracePeriodSeconds >= 2 + seconds("--drain-delay") + seconds("--timeout") + 2 * seconds("--client-timeout"));
 });
 
 test("the Service and the probes lead to the image's port", () => {
