@@ -8,6 +8,7 @@ import (
 
 	"teamgraph/internal/auth"
 	"teamgraph/internal/config"
+	"teamgraph/internal/datadog/replica"
 	"teamgraph/internal/network"
 	"teamgraph/internal/redisclient"
 )
@@ -30,22 +31,24 @@ func tryNeighbours(ctx context.Context, cfg *config.Config, dialer network.Diale
 	return found
 }
 
-// tryRedis runs a script, as the gateway does for everything. This one touches no key.
+// tryRedis does what a replica does before it joins, which leaves no key behind.
 func tryRedis(ctx context.Context, url string, dialer network.Dialer) (state string, works bool) {
 	client, err := redisclient.New(url, dialer)
-	if err == nil {
-		defer client.Close()
-		_, err = client.Run(ctx, "return {1}", nil)
+	if err != nil {
+		return "cannot be used: its URL cannot be read", false
 	}
+	defer client.Close()
+	allowsInfo, err := replica.Probe(ctx, client)
+	unfit, isUnfit := errors.AsType[*replica.UnfitError](err)
 	switch {
-	case err == nil:
-		return "answers, and runs scripts", true
-	case strings.Contains(err.Error(), "AUTH"), strings.Contains(err.Error(), "WRONGPASS"):
-		return "refuses the user or the password", false
-	case strings.Contains(err.Error(), "NOPERM"), strings.Contains(err.Error(), "unknown command"):
-		return "does not allow scripts", false
+	case isUnfit:
+		return unfit.Reason(), false
+	case err != nil:
+		return "cannot be used: " + networkReason(err), false
+	case !allowsInfo:
+		return "answers, and runs scripts, but refuses INFO; allow it, or turn persistence off", true
 	}
-	return "cannot be used: " + networkReason(err), false
+	return "answers, and runs scripts", true
 }
 
 func tryIssuer(ctx context.Context, url string, dialer network.Dialer) (state string, works bool) {

@@ -1,6 +1,7 @@
 package gateway
 
 import (
+	"teamgraph/internal/datadog/replica"
 	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/telemetry"
 )
@@ -11,5 +12,10 @@ func addRedisMetrics(metrics *telemetry.Metrics, client *session.Client) {
 			return 1
 		}
 		return 0
+	})
+	client.MeasureRedis(replica.Meters{
+		Ran:     metrics.RedisTimes("teamgraph_redis_duration_seconds", "Time of one Redis command, with its second try."),
+		Waited:  metrics.RedisTimes("teamgraph_redis_wait_seconds", "Time for which a Redis command waited for a connection."),
+		LostLog: metrics.RedisEvents("teamgraph_redis_logs_lost_total", "Times that a credential's answers were dropped with its log of writes."),
 	})
 }

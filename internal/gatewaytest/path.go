@@ -12,12 +12,13 @@ import (
 // Path is a network path to a Redis, on which commands can go wrong.
 //
 // The fake clock stands still while a goroutine waits on a socket. So in a simulation
-// a command takes no time, and times out only where a test has set a Trap.
+// a command takes no time, and times out only where a test has set a Trap or a delay.
 type Path struct {
 	URL    string
 	server *Redis
 	trap   atomic.Pointer[Trap]
 	down   atomic.Bool
+	delay  atomic.Int64
 }
 
 // Trap catches one script, in a simulation.
@@ -45,6 +46,9 @@ func (p *Path) Set(trap *Trap) (caught bool) { return p.trap.Swap(trap) == nil }
 // SetDown makes every command break its connection, or ends that.
 func (p *Path) SetDown(down bool) { p.down.Store(down) }
 
+// SetDelay makes each reply take that long. Its command runs even if the client gives up.
+func (p *Path) SetDelay(delay time.Duration) { p.delay.Store(int64(delay)) }
+
 func (p *Path) dial() (net.Conn, error) {
 	socket, err := net.Dial("unix", p.server.socket())
 	if err != nil {
@@ -60,6 +64,8 @@ type pathConn struct {
 	deadline time.Time
 	// caught is the trap that the last command has sprung, if any.
 	caught *Trap
+	// due is when the reply to the last command arrives.
+	due time.Time
 }
 
 func (c *pathConn) SetDeadline(t time.Time) error    { return c.SetReadDeadline(t) }
@@ -74,6 +80,7 @@ func (c *pathConn) Write(command []byte) (int, error) {
 	if c.path.down.Load() {
 		return 0, net.ErrClosed
 	}
+	c.due = time.Now().Add(time.Duration(c.path.delay.Load()))
 	if c.path.server.world.simulated {
 		command = onFakeClock(command)
 	}
@@ -91,6 +98,13 @@ func (c *pathConn) Write(command []byte) (int, error) {
 }
 
 func (c *pathConn) Read(buffer []byte) (n int, err error) {
+	if time.Now().Before(c.due) && !c.deadline.IsZero() && c.deadline.Before(c.due) {
+		time.Sleep(time.Until(c.deadline))
+		_ = c.Close()
+		return 0, os.ErrDeadlineExceeded
+	}
+	time.Sleep(time.Until(c.due))
+
 	trap := c.caught
 	c.caught = nil
 	if trap == nil {

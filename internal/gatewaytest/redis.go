@@ -3,9 +3,11 @@ package gatewaytest
 import (
 	"bufio"
 	"context"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"time"
 
@@ -104,4 +106,29 @@ func (r *Redis) Keys(pattern string) []string {
 func (r *Redis) Life(key string) time.Duration {
 	r.world.t.Helper()
 	return r.Do("PTTL", key).Duration(0)
+}
+
+// UnfitRedises returns the settings of servers that answer but cannot serve replicas, by the words that name the cause.
+func UnfitRedises() map[string][]string {
+	user := func(rules ...string) []string {
+		return append([]string{"--user", "default", "on", "nopass", "+@all"}, rules...)
+	}
+	return map[string][]string{
+		"is in cluster mode":         {"--cluster-enabled", "yes", "--cluster-port", freePort(), "--bind", "127.0.0.1"},
+		"refuses writes":             {"--min-replicas-to-write", "1"},
+		"does not allow scripts":     user("~*", "-eval"),
+		"does not allow HINCRBY":     user("~*", "-hincrby"),
+		"does not allow ZADD":        user("~*", "-@sortedset"),
+		"does not allow the keys of": user("~teamgraph:v1:*"),
+	}
+}
+
+// freePort is for the bus of a cluster, which cannot be turned off.
+func freePort() string {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "0"
+	}
+	defer func() { _ = listener.Close() }()
+	return strconv.Itoa(listener.Addr().(*net.TCPAddr).Port)
 }

@@ -20,7 +20,7 @@ import (
 	"teamgraph/internal/network"
 )
 
-// Timeout bounds connecting, and each command.
+// Timeout bounds connecting, and each round trip.
 const Timeout = 500 * time.Millisecond
 
 // Client talks to one Redis or Valkey. It is safe for concurrent use.
@@ -33,6 +33,8 @@ type Client interface {
 	RunWithRunID(ctx context.Context, script string, keys []string, args ...any) (Reply, error)
 	// ReadRunID must come before RunWithRunID. It returns false if the server refuses INFO.
 	ReadRunID(ctx context.Context) (allowed bool, _ error)
+	// Connections is how many commands can run at once. A caller that sends no more never waits for a connection.
+	Connections() int
 	// SignInAs takes the user and password of a URL, which must name the same server and database.
 	SignInAs(url string) (changed bool, _ error)
 	Close()
@@ -103,6 +105,8 @@ func New(url string, dialer network.Dialer) (Client, error) {
 		return login.Username, login.Password
 	}
 	opts.Dialer = func(ctx context.Context, network, address string) (net.Conn, error) {
+		ctx, cancel := context.WithTimeout(ctx, Timeout)
+		defer cancel()
 		conn, err := dialer.DialContext(ctx, network, address)
 		if err != nil || opts.TLSConfig == nil {
 			return conn, err
@@ -117,6 +121,8 @@ func New(url string, dialer network.Dialer) (Client, error) {
 	}
 	opts.DialTimeout, opts.ReadTimeout, opts.WriteTimeout = Timeout, Timeout, Timeout
 	opts.MaxRetries, opts.DialerRetries, opts.ContextTimeoutEnabled = -1, 1, true
+	// A second pool, for pipelines, would be outside Connections, and add its own timeout to that of a dead server.
+	opts.PipelinePoolSize = -1
 	// These would send commands that a restricted user may not run.
 	opts.DisableIdentity = true
 	opts.MaintNotificationsConfig = &maintnotifications.Config{
@@ -227,5 +233,7 @@ func (c *client) SignInAs(url string) (changed bool, _ error) {
 	c.login.Store(next)
 	return next.Username != old.Username || next.Password != old.Password, nil
 }
+
+func (c *client) Connections() int { return c.pool.Load().Options().PoolSize }
 
 func (c *client) Close() { _ = c.pool.Load().Close() }

@@ -104,7 +104,11 @@ func (s *Slot) Lookup(ctx context.Context, since time.Time) *Answer {
 	defer cancel()
 
 	for poll := 4 * time.Millisecond; ; poll = min(poll*2, longestPoll) {
+		if !s.link.lookups.take(waiting.Done()) {
+			return nil
+		}
 		held, wait := s.look(ctx, since)
+		s.link.lookups.release()
 		if !wait {
 			return held
 		}

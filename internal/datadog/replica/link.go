@@ -10,8 +10,8 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"log/slog"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -31,6 +31,7 @@ const (
 	maxAnswered = 10_000
 	// storing is what a full server refuses.
 	storing = "storing"
+	away    = "redis is away; carrying on alone"
 )
 
 // luaNow uses the server's clock, so that the replicas' clocks need not agree.
@@ -48,11 +49,18 @@ type Link struct {
 	// answered holds the accounts for which Datadog has given this replica an answer.
 	answered *cache.Cache[string, struct{}]
 	full     outage.Log
+	health   *health
+
+	// connections has a place for each of the client's. Lookups come by the hundred, so they
+	// queue for fewer places first, and the news of a write never waits behind them.
+	connections, lookups places
+	// unfit is the last reason for not joining that has been logged.
+	unfit string
 
 	online atomic.Bool
 	// mu makes going online and noting an unpublished write exclude each other.
 	mu          sync.Mutex
-	unpublished map[string]bool
+	unpublished backlog
 
 	stop context.CancelFunc
 	done chan struct{}
@@ -87,10 +95,14 @@ func Connect(opts Options) (*Link, error) {
 			Ends:   "redis has room again",
 			Begins: "redis is full, so new answers and the rate budget are not shared; set its maxmemory-policy to allkeys-lru",
 		},
-		unpublished: map[string]bool{}, stop: stop, done: make(chan struct{}),
+		health:      newHealth(log),
+		connections: make(places, redis.Connections()),
+		lookups:     make(places, max(redis.Connections()*3/4, 1)),
+		stop:        stop,
+		done:        make(chan struct{}),
 	}
-	if err := l.join(ctx, slog.LevelInfo); err != nil {
-		log.Warn("redis is away; carrying on alone", "error", err.Error())
+	if err := l.join(ctx, slog.LevelInfo); err != nil && l.unfit == "" {
+		log.Warn(away, "error", err.Error())
 	}
 	go l.watch(ctx)
 	return l, nil
@@ -127,13 +139,11 @@ func (l *Link) watch(ctx context.Context) {
 
 // join publishes the writes made while alone before anything shared is trusted again.
 func (l *Link) join(ctx context.Context, level slog.Level) error {
-	ctx, cancel := context.WithTimeout(ctx, redisclient.Timeout)
-	defer cancel()
-	// A script that writes, since a server that is read-only, or refuses scripts, still answers PING.
-	if err := l.endLog(ctx, "nobody"); err != nil {
-		return err
+	allowed, err := Probe(ctx, l.redis)
+	if unfit, ok := errors.AsType[*UnfitError](err); ok && unfit.Reason() != l.unfit {
+		l.unfit = unfit.Reason()
+		l.log.Warn("redis cannot be used; carrying on alone", "cause", "it "+l.unfit, "error", err.Error())
 	}
-	allowed, err := l.redis.ReadRunID(ctx)
 	if err != nil {
 		return err
 	}
@@ -142,57 +152,12 @@ func (l *Link) join(ctx context.Context, level slog.Level) error {
 			"redis refuses INFO, so a restart from a snapshot can bring back answers from before a write; allow INFO, or turn persistence off",
 		)
 	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	for account := range l.unpublished {
-		if err := l.endLog(ctx, account); err != nil {
-			return err
-		}
-		delete(l.unpublished, account)
+	if err := l.publishBacklog(ctx, allowed); err != nil {
+		return err
 	}
-	l.online.Store(true)
+	l.unfit = ""
 	l.log.Log(ctx, level, "redis joined")
 	return nil
-}
-
-// try runs a script that replicas can do without, and reports whether it worked. If the
-// server is too full for it, the link stays up, and goes on carrying the news of writes.
-func (l *Link) try(ctx context.Context, script string, keys []string, args ...any) (r redisclient.Reply, ok bool) {
-	var full bool
-	ok = l.must(ctx, func(ctx context.Context) (err error) {
-		r, err = l.redis.Run(ctx, script, keys, args...)
-		// Some versions wrap the error of a command in a script.
-		full = err != nil && strings.Contains(err.Error(), "OOM command not allowed")
-		if full {
-			l.full.Failed(time.Now(), storing, err.Error())
-			return nil
-		}
-		return err
-	})
-	return r, ok && !full
-}
-
-// must runs a command if the link is up, and reports whether it worked. It tries
-// twice, since a replica that is alone neither tells nor hears of writes, so a
-// command must bear repeating. The caller's cancellation is dropped, as it must
-// not be taken for an outage.
-func (l *Link) must(ctx context.Context, command func(context.Context) error) bool {
-	if !l.online.Load() {
-		return false
-	}
-	try := func() error {
-		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), redisclient.Timeout)
-		defer cancel()
-		return command(ctx)
-	}
-	err := try()
-	if err != nil {
-		err = try()
-	}
-	if err != nil && l.online.CompareAndSwap(true, false) {
-		l.log.Warn("redis is away; carrying on alone", "error", err.Error())
-	}
-	return err == nil
 }
 
 func (l *Link) key(version, account, rest string) string {

@@ -11,10 +11,6 @@ import (
 	"teamgraph/internal/redisclient"
 )
 
-// maxUnpublished bounds memory in an outage. Past it, the other replicas
-// learn of a write when their entries expire.
-const maxUnpublished = 10_000
-
 // trialLife is the life of the keys of an account that Datadog has not yet answered.
 const trialLife = 5 * time.Second
 
@@ -84,7 +80,7 @@ table.insert(news, 1, from)
 table.insert(news, 1, name)
 return news`
 
-// luaDelete ends a log if it is given the epoch's key. Unlike a plain DEL, it also shows that scripts may run.
+// luaDelete ends a log if it is given the epoch's key.
 const luaDelete = `return redis.call('DEL', KEYS[1])`
 
 // luaForget removes the keys of an account that is still on trial.
@@ -100,11 +96,16 @@ func (l *Link) logKeys(account string) []string {
 func (l *Link) logLife() time.Duration { return l.ttl + l.stale + time.Minute }
 
 // Sync logs the topics of a write, if any, and returns the writes after a place, in one round trip.
-// It returns nil while the replica is alone. A write then begins a new log on rejoining.
-func (l *Link) Sync(ctx context.Context, account string, from Place, outdated []topic.Topic) *News {
-	news := l.exchange(ctx, account, from, outdated)
-	if news == nil && len(outdated) > 0 {
-		l.publishLater(account)
+// It returns nil while the replica is alone. A write is then logged on rejoining, before any later Sync has news.
+func (l *Link) Sync(ctx context.Context, account string, from Place, outdated []topic.Topic) (news *News) {
+	exchange := func(ctx context.Context) (err error) {
+		news, err = l.exchange(ctx, account, from, outdated)
+		return err
+	}
+	if len(outdated) == 0 {
+		l.may(ctx, exchange)
+	} else if !l.must(ctx, exchange) {
+		l.publishLater(account, outdated)
 	}
 	return news
 }
@@ -115,26 +116,26 @@ func (l *Link) Announce(ctx context.Context, account string, from Place, names [
 	for i, name := range names {
 		topics[i] = topic.Topic{Kind: l.newerKind, ID: name}
 	}
-	l.exchange(ctx, account, from, topics)
+	l.must(ctx, func(ctx context.Context) error {
+		_, err := l.exchange(ctx, account, from, topics)
+		return err
+	})
 }
 
-func (l *Link) exchange(ctx context.Context, account string, from Place, outdated []topic.Topic) (news *News) {
+func (l *Link) exchange(ctx context.Context, account string, from Place, outdated []topic.Topic) (*News, error) {
 	life := trialLife
 	if _, ok := l.answered.Get(account); ok {
 		life = l.logLife()
 	}
-	l.must(ctx, func(ctx context.Context) error {
-		args := []any{rand.Text(), life.Milliseconds(), from.Log, from.Number}
-		for _, t := range outdated {
-			args = append(args, t.Kind+":"+t.ID)
-		}
-		reply, err := l.redis.RunWithRunID(ctx, luaSync, l.logKeys(account), args...)
-		if err == nil {
-			news = l.newsIn(reply)
-		}
-		return err
-	})
-	return news
+	args := []any{rand.Text(), life.Milliseconds(), from.Log, from.Number}
+	for _, t := range outdated {
+		args = append(args, t.Kind+":"+t.ID)
+	}
+	reply, err := l.redis.RunWithRunID(ctx, luaSync, l.logKeys(account), args...)
+	if err != nil {
+		return nil, err
+	}
+	return l.newsIn(reply), nil
 }
 
 func (l *Link) newsIn(reply redisclient.Reply) *News {
@@ -151,15 +152,6 @@ func (l *Link) newsIn(reply redisclient.Reply) *News {
 		}
 	}
 	return news
-}
-
-func (l *Link) publishLater(account string) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if len(l.unpublished) < maxUnpublished {
-		l.unpublished[account] = true
-	}
-	l.online.Store(false) // it may have rejoined just now, without this write
 }
 
 // Refused removes the keys of an account that Datadog has only ever refused,

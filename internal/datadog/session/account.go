@@ -25,6 +25,8 @@ type account struct {
 	mu      sync.Mutex
 	log     writeLog
 	version Version
+	// heard is when Redis last gave news.
+	heard time.Time
 	// denied is when Datadog last refused a read, by the permission it needed.
 	denied map[string]time.Time
 	// revoked is when it last refused the credential as a whole.
@@ -65,8 +67,14 @@ func (c *Client) sync(ctx context.Context, id string, a *account, outdated []Top
 
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	before := a.log.end
+	before, oldLog := a.log.end, a.log.shared.Log
 	copied := news != nil && a.log.copyFrom(news, asked)
+	if oldLog != "" && a.log.shared.Log != oldLog {
+		c.replicas.NoteNewLog(id, asked.Sub(a.heard))
+	}
+	if copied {
+		a.heard = asked
+	}
 	if !copied && len(outdated) > 0 {
 		a.log.addUnshared(outdated, c.clock.now())
 	}

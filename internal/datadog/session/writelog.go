@@ -36,6 +36,9 @@ type writeLog struct {
 	// sharedFrom is the position at which that copy begins, and sharedAsked is when it was asked for.
 	sharedFrom  position
 	sharedAsked time.Time
+	// unshared is the position of the first write that the copy may lack, or zero, and unsharedAt is the time of the last.
+	unshared   position
+	unsharedAt time.Time
 }
 
 type logged struct {
@@ -88,11 +91,14 @@ func (l *writeLog) dropOlderHalf() {
 // first is the position of the oldest entry.
 func (l *writeLog) first() position { return l.end - position(len(l.entries)) + 1 }
 
-// addUnshared logs a write that Redis may not have. The shared answers cannot be judged against it, so the copy ends.
+// addUnshared logs a write that Redis may not have. It comes again, with its number, in the reply to any later question.
 func (l *writeLog) addUnshared(topics []Topic, now time.Time) {
-	l.shared, l.sharedAsked = replica.Place{}, now
+	if l.unshared == 0 {
+		l.unshared = l.end + 1
+	}
+	l.unsharedAt = now
 	for _, t := range topics {
-		l.add(replica.Write{Topic: t})
+		l.add(replica.Write{Topic: t, Number: l.shared.Number}) // the numbers stay in order
 	}
 }
 
@@ -112,6 +118,9 @@ func (l *writeLog) copyFrom(news *replica.News, asked time.Time) bool {
 		}
 	}
 	l.shared.Number = max(l.shared.Number, news.To)
+	if asked.After(l.unsharedAt) {
+		l.unshared = 0
+	}
 	return true
 }
 
@@ -123,5 +132,11 @@ func (l *writeLog) positionOf(place replica.Place) (_ position, known bool) {
 	from := max(l.sharedFrom, l.first())
 	copied := l.entries[from-l.first():]
 	firstUnknown := sort.Search(len(copied), func(i int) bool { return copied[i].Number > place.Number })
-	return from + position(firstUnknown) - 1, true
+	at := from + position(firstUnknown) - 1
+	// An operation asks Redis for an answer, another writes while Redis is away, and the answer then
+	// arrives. However much of the log in Redis it knew, it did not know of that write.
+	if l.unshared != 0 {
+		at = min(at, l.unshared-1)
+	}
+	return at, true
 }

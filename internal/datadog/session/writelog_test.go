@@ -57,3 +57,22 @@ func TestSharedAnswerIsJudgedByTheWritesThatItKnew(t *testing.T) {
 		t.Error("an answer from before what is known of the log still counts")
 	}
 }
+
+func TestUnsharedWriteOutdatesSharedAnswersUntilTheyKnowIt(t *testing.T) {
+	var l writeLog
+	began := time.Now()
+	isOutdated := func(knew int64, id any) bool {
+		at, known := l.positionOf(replica.Place{Log: "a", Number: knew})
+		return !known || l.outdates(at, topics(id))
+	}
+	l.copyFrom(newsOf("a", 0, 1), began)
+	l.addUnshared(topics(3), began.Add(2))
+	l.copyFrom(newsOf("a", 1, 2), began.Add(1))
+	if !isOutdated(2, 3) || isOutdated(2, "other") {
+		t.Error("an answer is misjudged before the write is published")
+	}
+	l.copyFrom(newsOf("a", 1, 2, 3), began.Add(3))
+	if !isOutdated(2, 3) || isOutdated(3, 3) || isOutdated(1, "other") {
+		t.Error("an answer is misjudged after the write is published")
+	}
+}
