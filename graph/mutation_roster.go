@@ -14,6 +14,7 @@ import (
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/detach"
 	"teamgraph/upstream"
 )
@@ -103,10 +104,10 @@ func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*g
 	}
 	if len(changes) == 0 {
 		c.outcome = "unchanged"
-		return nil
+		return checkTurn(turn)
 	}
 
-	applied, left, err := c.changeAll(ctx, s, changes, turn.Lost)
+	applied, left, err := c.changeAll(ctx, s, changes, turn)
 	turn.Note = updateNote(turn.Note, lacking(left, changes))
 	c.report(applied)
 	if err == nil {
@@ -118,8 +119,32 @@ func (c *change) setRoster(ctx context.Context, s *upstream.Session, wanted []*g
 	}
 	done := fmt.Sprintf("%d of %d changes were applied. These were not: %s. The cause",
 		len(applied), len(changes), listed(batch.Map(left, rosterChange.String), ", "))
+	if len(left) == 0 {
+		done = "all changes were applied, but some may have been undone. The cause"
+	}
 	graphql.AddError(ctx, &fault.Partial{Done: done, Err: err}) // beside the payload, which tells what was applied
 	return nil
+}
+
+// checkTurn returns an error if another roster may be running, or may have run since this one read the members.
+func checkTurn(turn *upstream.Turn) error {
+	if session.Holds(turn) {
+		return nil
+	}
+	return fault.New(fault.Conflict, "the team's lock is lost, so another replica may have begun to set its roster; try again")
+}
+
+// untilLost ends with the turn, and so do the writes that wait for a slot or for rate budget. One that is sent is seen through.
+func untilLost(ctx context.Context, turn *upstream.Turn) (context.Context, context.CancelFunc) {
+	ctx, cancel := context.WithCancel(ctx)
+	go func() {
+		defer cancel()
+		select {
+		case <-turn.Lost:
+		case <-ctx.Done():
+		}
+	}()
+	return ctx, cancel
 }
 
 // changeAll makes the changes of one action a few at a time. After a failure it begins no more.
@@ -127,13 +152,16 @@ func (c *change) changeAll(
 	ctx context.Context,
 	s *upstream.Session,
 	changes []rosterChange,
-	lost <-chan struct{},
+	turn *upstream.Turn,
 ) (applied, left []rosterChange, _ error) {
 	if ctx.Err() == nil { // half a roster is worse than a whole one for a caller who has left
 		var cancel context.CancelFunc
 		ctx, cancel = detach.Context(ctx)
 		defer cancel()
 	}
+	ctx, stop := untilLost(ctx, turn)
+	defer stop()
+
 	var failure firstFailure
 	for action := add; action <= remove; action++ {
 		group := slices.DeleteFunc(
@@ -142,13 +170,10 @@ func (c *change) changeAll(
 		)
 		worked, needless := make([]bool, len(group)), make([]bool, len(group))
 		fanout.Limited(changesAtOnce, len(group), func(i int) {
-			select {
-			case <-lost:
-				failure.note(fault.New(fault.Conflict, "another replica has begun to set this team's roster"))
-			default:
-			}
+			failure.note(checkTurn(turn))
 			if failure.get() == nil {
 				err := c.changeRoster(ctx, s, group[i])
+				failure.note(checkTurn(turn)) // before err, which may only follow from it
 				worked[i], needless[i] = err == nil, group[i].isNeedless(err)
 				if !needless[i] {
 					failure.note(err)

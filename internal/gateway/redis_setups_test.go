@@ -37,7 +37,7 @@ func TestDocumentedACLIsEnough(t *testing.T) {
 	t.Parallel()
 	w := gt.NewWorld(t, 10)
 	server := w.StartRedis()
-	page, err := os.ReadFile("../../docs/operations.md")
+	page, err := os.ReadFile("../../docs/replicas.md")
 	must(t, err)
 	command := strings.Fields(string(regexp.MustCompile("ACL SETUSER [^`]+").Find(page)))
 	server.Do(gt.Map(command, func(word string) any { return word })...)

@@ -95,37 +95,87 @@ func TestRosterThatWaitedPlansFromTheMembersAtItsTurn(t *testing.T) {
 	})
 }
 
-func TestLongRosterKeepsItsTurnAndADeadReplicaLosesIt(t *testing.T) {
-	gt.Simulate(t, 3, func(t *testing.T, w *gt.World) {
+// The first replica's writes take effect late, so some are on their way whatever befalls its turn.
+func TestRosterThatSucceedsHasLeftTheTeamAsAsked(t *testing.T) {
+	for name, trouble := range map[string]func(*gt.Redis, *gt.Path){
+		"none":  func(*gt.Redis, *gt.Path) {},
+		"flush": func(server *gt.Redis, _ *gt.Path) { server.Do("FLUSHALL") },
+		"eviction": func(server *gt.Redis, _ *gt.Path) {
+			server.Do("DEL", server.Keys("*:turn:roster:*")[0])
+		},
+		"restart": func(server *gt.Redis, _ *gt.Path) {
+			server.Stop()
+			server.Start()
+		},
+		"cut off": func(_ *gt.Redis, path *gt.Path) {
+			path.SetDown(true)
+			time.AfterFunc(12*time.Second, func() { path.SetDown(false) })
+		},
+	} {
+		gt.SimulateCase(t, name, 30, func(t *testing.T, w *gt.World) {
+			server, users := w.StartRedis(), w.Org.Users()
+			crewOf(w, nil)
+			path := server.NewPath()
+			first, second := w.Start(writes, "--redis-url="+path.URL), replicas(w, server, 1)[0]
+			first.Query(setMembers, rosterInput(byIDs(users[40])...)).OK()
+			var slow atomic.Int32
+			w.SetFaults(func(r *http.Request) *fakedd.Fault {
+				if r.Method == http.MethodPost && slow.Add(1) <= 8 {
+					time.Sleep(9 * time.Second)
+				}
+				return nil
+			})
+			together(2, func(i int) {
+				if i == 1 {
+					time.Sleep(1500 * time.Millisecond)
+					trouble(server, path)
+					second.Query(setMembers, rosterInput(byIDs(users[20:40]...)...)).OK()
+					return
+				}
+				r := first.Query(setMembers, rosterInput(byIDs(users[:20]...)...))
+				if name == "cut off" {
+					r.Fails("CONFLICT", "8 of 21", "another replica")
+				} else {
+					r.OK()
+				}
+			})
+			gt.Equal(t, "members", crewIDs(w), sortedIDs(users[20:40]))
+		})
+	}
+}
+
+func TestTurnOfAReplicaThatNeverReturnsEndsWithItsOperation(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
 		server, users := w.StartRedis(), w.Org.Users()
 		crewOf(w, nil)
 		path := server.NewPath()
-		first, second := w.Start(writes, "--redis-url="+path.URL), replicas(w, server, 1)[0]
-		// Until a route has answered, only four calls go at once.
-		first.Query(mutation(`addTeamMember(teamId: "`+unknownID+`" userId: "`+unknownID+`") { role }`), nil).Fails("NOT_FOUND")
-		w.ResetCalls()
-		hold := make(chan struct{})
-		w.FailWhere("POST", fakedd.Fault{Hold: hold})
-		together(3, func(i int) {
-			switch i {
-			case 0:
-				r := first.Query(setMembers, rosterInput(byIDs(users[:10]...)...))
-				r.Fails("CONFLICT", "8 of 10", "another replica")
-			case 1:
-				time.Sleep(time.Second)
-				w.SetFaults(nil)
-				second.Query(setMembers, rosterInput(byIDs(users[0])...)).OK()
-			case 2:
-				time.Sleep(12 * time.Second)
-				gt.Equal(t, "writes while the first has the turn", len(writesOf(w)), 8)
+		first, second := w.Start(writes, "--redis-url="+path.URL), replicas(w, server, 1, "--timeout=40s")[0]
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.Method == http.MethodPost {
+				path.SetDown(true)
+			}
+			return nil
+		})
+		first.Query(setMembers, rosterInput(byIDs(users[0])...)).OK()
+		second.Query(setMembers, rosterInput(byIDs(users[1])...)).OK()
+		gt.Equal(t, "members", crewIDs(w), sortedIDs(users[1:2]))
+	})
+}
+
+func TestWriteThatWaitsForASlotIsDroppedWithTheTurn(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		crewOf(w, nil)
+		path := w.StartRedis().NewPath()
+		g := w.Start(writes, "--redis-url="+path.URL, "--upstream-concurrency=1")
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.Method == http.MethodPost {
 				path.SetDown(true)
 				time.Sleep(6 * time.Second)
-				gt.Equal(t, "members once the turn has passed", crewIDs(w), sortedIDs(users[:1]))
-				path.SetDown(false)
-				time.Sleep(2 * time.Second)
-				close(hold)
 			}
+			return nil
 		})
+		g.Query(setMembers, rosterInput(byIDs(w.Org.Users()[:3]...)...)).Fails("CONFLICT", "1 of 3")
+		gt.Equal(t, "writes", len(writesOf(w)), 1)
 	})
 }
 

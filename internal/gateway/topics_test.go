@@ -182,6 +182,9 @@ func TestWriteKeepsWhatItDidNotTouch(t *testing.T) {
 	const page = `{ name links { url } members { nodes { title } } notificationRules { id } onCall { responders { name } } monitors { totalCount } }`
 	aloneAndShared(t, 30, func(t *testing.T, w *gt.World, start fleet) {
 		next, random := start(writes, "--cache-ttl=1h"), rand.New(rand.NewPCG(1, 5))
+		// The first roster on a new Redis waits five seconds, after which a list that has gained a team is read again.
+		crewOf(w, nil)
+		next().Query(mutation(`setTeamMembers(input: {teamHandle: "crew" members: []}) { __typename }`), nil).OK()
 		kept := w.Team("payments")
 		want := next().Query(ofTeam(kept.Handle, page), nil)
 		for step, name := range gt.Mutations() {

@@ -3,56 +3,119 @@ package replica
 import (
 	"context"
 	"crypto/rand"
+	"sync"
 	"time"
+
+	"teamgraph/internal/redisclient"
 )
 
 const (
-	// turnLife is how long a turn outlasts a replica that has died. One that lives renews it.
-	turnLife   = 5 * time.Second
 	renewEvery = time.Second
+	// trustedFor is how long after asking a holder relies on the server's word that it has the turn.
+	// A server that may have forgotten a turn gives out none for as long.
+	trustedFor = 5 * time.Second
+	// longestHold bounds how long the others wait for a silent holder, whose writes may still be on their way.
+	longestHold = 30 * time.Second
+	// registerLife is how long the server vouches for its memory of turns after the last one.
+	registerLife = 30 * 24 * time.Hour
 )
 
 // NoteLife is how long the note of a turn is kept. Datadog's reads should have caught up with its writes by then.
 const NoteLife = 30 * time.Second
 
-// luaTurn takes, renews or ends a turn. It returns 1 and the note if it has, and otherwise 0.
-// ARGV: the holder, the turn's life, 1 if the holder has had it before, and a note to leave and its life.
+// standing is how far a replica has come with a turn.
+type standing = string
+
+const (
+	waiting standing = "waiting"
+	// assumed is the standing of a replica that has begun alone.
+	assumed standing = "assumed"
+	granted standing = "granted"
+)
+
+// luaTurn takes, renews or ends a turn. It returns 1 and the note if it has, and otherwise 0 and the time to wait.
+// KEYS: the turn and the register. ARGV: the id of the server's run, the holder, the turn's life,
+// the holder's standing, a note to leave and its life, trustedFor, and the register's life.
+//
 // A turn that has ended stays on record for a minute, so that a holder who was cut off learns of it.
-// A full server lets a script go on once it has begun to write, hence the HDEL.
+// The register tells a free turn from a forgotten one. It repeats when each turn ends, in case that is evicted,
+// and says since when it has itself been kept. Without it:
+//
+//  1. Replica A has the turn, and is writing.
+//  2. The server is flushed, or restarts.
+//  3. Replica B finds no turn, and plans from members that A is still changing.
+//
+// A full server lets a script go on once it has begun to write, hence each HDEL.
 const luaTurn = luaNow + `
+local me, life, standing = ARGV[2], tonumber(ARGV[3]), ARGV[4]
 local holder, ends, note, noteEnds = unpack(redis.call('HMGET', KEYS[1], 'holder', 'ends', 'note', 'noteEnds'))
-if holder and holder ~= ARGV[1] and (ARGV[3] == '1' or now < tonumber(ends)) then return 0 end
-redis.call('HDEL', KEYS[1], 'holder')
-redis.call('HSET', KEYS[1], 'holder', ARGV[1], 'ends', now + ARGV[2])
-if ARGV[4] ~= '' then redis.call('HSET', KEYS[1], 'note', ARGV[4], 'noteEnds', now + ARGV[5]) end
+local run, since, registered = unpack(redis.call('HMGET', KEYS[2], 'run', 'since', KEYS[1]))
+if run ~= ARGV[1] then
+  since = now
+  redis.call('HDEL', KEYS[2], 'run')
+  redis.call('HSET', KEYS[2], 'run', ARGV[1], 'since', now)
+end
+redis.call('PEXPIRE', KEYS[2], ARGV[8])
+local free = holder and holder ~= me and tonumber(ends) or 0
+if standing == 'granted' and free > 0 then return {0, 0} end
+if standing == 'waiting' then free = math.max(free, since + ARGV[7], not holder and tonumber(registered) or 0) end
+if now < free then return {0, free - now} end
+redis.call('HDEL', KEYS[2], KEYS[1])
+if life > 0 then redis.call('HSET', KEYS[2], KEYS[1], now + life) end
+redis.call('HSET', KEYS[1], 'holder', me, 'ends', now + life)
+if ARGV[5] ~= '' then redis.call('HSET', KEYS[1], 'note', ARGV[5], 'noteEnds', now + ARGV[6]) end
 redis.call('PEXPIRE', KEYS[1], 60000)
-return {1, ARGV[3] == '0' and note and now < tonumber(noteEnds) and note or ''}`
+return {1, standing == 'waiting' and note and now < tonumber(noteEnds) and note or ''}`
 
 // Turn is a lock that all replicas respect.
 type Turn struct {
-	// Lost is closed if another replica has taken the turn over.
+	// Lost is closed, for good, once another replica has the turn or this one cannot know that it still does.
 	Lost chan struct{}
 	// Note is what an earlier holder has left.
 	Note string
 
-	link        *Link
-	key, holder string
-	// granted is false while only this replica, being alone, believes that it has the turn.
-	granted    bool
+	link   *Link
+	keys   []string
+	holder string
+	// deadline is that of the holder's operation, if it has one.
+	deadline   time.Time
+	standing   standing
+	lose       func()
 	stop, done chan struct{}
+
+	mu sync.Mutex
+	// trustedUntil is when lapse loses the turn. Both are zero until it is granted.
+	trustedUntil time.Time
+	lapse        *time.Timer
 }
 
-// TakeTurn waits for the turn of that name, and returns nil if ctx ends first. A replica that is alone has it at once.
+// TakeTurn waits for the turn of that name, and returns nil if ctx ends first.
+// A replica that is alone has it at once, unless it has heard that it must wait.
 func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 	t := &Turn{
-		link: l, key: l.key(version2, "turn", name), holder: rand.Text(),
-		Lost: make(chan struct{}), stop: make(chan struct{}), done: make(chan struct{}),
+		Lost:     make(chan struct{}),
+		link:     l,
+		keys:     []string{l.key(version2, "turn", name), l.key(version2, "turns", "register")},
+		holder:   rand.Text(),
+		standing: waiting,
+		stop:     make(chan struct{}),
+		done:     make(chan struct{}),
 	}
-	for {
-		if note, held := t.set(turnLife, ""); held {
-			t.Note = note
-			go t.renew()
-			return t
+	t.deadline, _ = ctx.Deadline()
+	t.lose = sync.OnceFunc(func() { close(t.Lost) })
+
+	var free time.Time
+	for t.standing == waiting {
+		reply, answered := t.claim()
+		switch {
+		case t.standing == granted:
+			t.Note = reply.Text(1)
+			continue
+		case answered:
+			free = time.Now().Add(reply.Duration(1))
+		case !time.Now().Before(free):
+			t.standing = assumed
+			continue
 		}
 		select {
 		case <-time.After(longestPoll):
@@ -60,23 +123,73 @@ func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 			return nil
 		}
 	}
+	go t.renew()
+	return t
 }
 
-func (t *Turn) set(life time.Duration, note string) (found string, held bool) {
-	reply, answered := t.link.try(
-		context.Background(),
-		luaTurn,
-		[]string{t.key},
-		t.holder,
-		life.Milliseconds(),
-		t.granted,
-		note,
-		NoteLife.Milliseconds(),
-	)
-	t.granted = t.granted || reply.Number(0) == 1
-	return reply.Text(1), !answered || reply.Number(0) == 1
+// Held reports whether a write may begin. It reads the clock, as a process that has been frozen may write before its timers fire.
+func (t *Turn) Held() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.lapse != nil && !time.Now().Before(t.trustedUntil) {
+		t.lose()
+	}
+	select {
+	case <-t.Lost:
+		return false
+	default:
+		return true
+	}
 }
 
+// claim asks to have the turn for as long as the operation can write.
+func (t *Turn) claim() (reply redisclient.Reply, answered bool) {
+	life := longestHold
+	if !t.deadline.IsZero() {
+		life = min(max(time.Until(t.deadline), trustedFor), longestHold)
+	}
+	asked := time.Now()
+	reply, answered = t.set(life, "")
+	if reply.Number(0) == 1 {
+		t.standing = granted
+		t.trustUntil(asked.Add(trustedFor))
+	}
+	return reply, answered
+}
+
+func (t *Turn) trustUntil(until time.Time) {
+	if !t.Held() {
+		return
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.lapse != nil {
+		t.lapse.Stop()
+	}
+	t.trustedUntil = until
+	t.lapse = time.AfterFunc(time.Until(until), t.lose)
+}
+
+func (t *Turn) set(life time.Duration, note string) (reply redisclient.Reply, answered bool) {
+	answered = t.link.must(context.Background(), func(ctx context.Context) (err error) {
+		reply, err = t.link.redis.RunWithRunID(
+			ctx,
+			luaTurn,
+			t.keys,
+			t.holder,
+			life.Milliseconds(),
+			t.standing,
+			note,
+			NoteLife.Milliseconds(),
+			trustedFor.Milliseconds(),
+			registerLife.Milliseconds(),
+		)
+		return err
+	})
+	return reply, answered
+}
+
+// renew goes on after the turn is lost, to keep the others waiting for the writes that were sent before.
 func (t *Turn) renew() {
 	defer close(t.done)
 	for {
@@ -85,9 +198,8 @@ func (t *Turn) renew() {
 			return
 		case <-time.After(renewEvery):
 		}
-		if _, held := t.set(turnLife, ""); !held {
-			close(t.Lost)
-			return
+		if reply, answered := t.claim(); answered && reply.Number(0) == 0 {
+			t.lose()
 		}
 	}
 }
@@ -96,5 +208,28 @@ func (t *Turn) renew() {
 func (t *Turn) End(note string) {
 	close(t.stop)
 	<-t.done
-	t.set(0, note)
+	if t.lapse != nil {
+		t.lapse.Stop()
+	}
+	if _, answered := t.set(0, note); !answered {
+		go t.endOnRejoining(note)
+	}
+}
+
+// endOnRejoining spares the others the rest of their wait. A replica that began alone may have
+// the turn too, as the server may have granted it in a reply that was lost.
+func (t *Turn) endOnRejoining(note string) {
+	if t.standing != granted {
+		note = "" // it could replace a later one
+	}
+	for range longestHold / rejoinEvery {
+		select {
+		case <-t.link.done:
+			return
+		case <-time.After(rejoinEvery):
+		}
+		if _, answered := t.set(0, note); answered {
+			return
+		}
+	}
 }

@@ -27,7 +27,7 @@ func newNotes() *cache.Cache[string, string] {
 
 // Turn is a lock by name. It must be ended.
 type Turn struct {
-	// Lost is closed if another replica has taken the turn over, as when this one was cut off from Redis.
+	// Lost is closed if another replica has taken the turn over, or may have, as when this one is cut off from Redis.
 	Lost <-chan struct{}
 	// Note is what the holders of the last few seconds have left for the next. End passes it on.
 	Note string
@@ -55,6 +55,10 @@ func (s Session) TakeTurn(ctx context.Context, name string) *Turn {
 	t.Note = t.found
 	return t
 }
+
+// Holds reports whether a write may begin under the turn. Unlike Lost, it is never late.
+// It is no method, as those of Turn are part of the public API.
+func Holds(t *Turn) bool { return t.shared == nil || t.shared.Held() }
 
 // End passes the turn on.
 func (t *Turn) End() {
