@@ -10,6 +10,7 @@ import (
 	"log"
 	"net"
 	"net/http"
+	"strings"
 	"time"
 
 	"teamgraph/internal/fakedd"
@@ -29,6 +30,10 @@ func main() {
 	flag.Uint64Var(&options.Seed, "seed", 1, "seed of the invented organisation")
 	flag.StringVar(&key.API, "api-key", "api-A", "API key to accept")
 	flag.StringVar(&key.App, "app-key", "app-A", "application key to accept")
+	flag.Func("without", "`permissions` that the key lacks, joined by commas", func(list string) error {
+		key.Without = strings.Split(list, ",")
+		return nil
+	})
 	flag.Parse()
 
 	fake := fakedd.New()
