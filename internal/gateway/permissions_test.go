@@ -30,14 +30,14 @@ func TestMissingOptionalPermissionIsAnOrdinaryState(t *testing.T) {
 				time.Sleep(2 * time.Second)
 			}
 		})
-		if calls := forbiddenCalls(w); calls > 5+4 {
+		if calls := forbiddenCalls(w); calls > 5+4*2 { // five to learn it, and two in each TTL
 			t.Errorf("%d refused calls in two minutes", calls)
 		}
 		expectWarnings(t, g, "the key lacks an optional permission")
 
 		w.ResetCalls()
 		gt.Equal(t, "errors", len(g.Query(ofTeams(40, onCallOnly), nil, noCache).Fails("FORBIDDEN").Errors), 40)
-		gt.Equal(t, "refused calls with no-cache", forbiddenCalls(w), 1)
+		gt.Equal(t, "refused calls with no-cache", forbiddenCalls(w), 2)
 
 		w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey})
 		time.Sleep(30 * time.Second)

@@ -41,7 +41,7 @@ func (g *Gateway) Serve(ctx context.Context) error {
 	if g.cfg.DrainDelay > 0 {
 		time.Sleep(g.cfg.DrainDelay)
 		port.beginClosing()
-		<-failed
+		<-failed //nolint:errcheck // it only says that the port is closed
 		// Shutdown drops a request that it has yet to read, so the last connections get time to send theirs.
 		time.Sleep(min(g.cfg.DrainDelay, time.Second))
 	}

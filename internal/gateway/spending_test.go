@@ -128,6 +128,17 @@ func TestStaleAnswersTellTheirCauseAndAge(t *testing.T) {
 	}
 }
 
+func TestEvictionOfAnExpiredAnswerIsToldApart(t *testing.T) {
+	gt.Simulate(t, 60, func(t *testing.T, w *gt.World) {
+		g := w.Start("--cache-bytes=64KiB", "--stale-ttl=1h")
+		for _, team := range w.Org.Teams() {
+			g.Query(ofTeam(team.Handle, `{ permissionSettings { value } }`), nil).OK()
+			time.Sleep(31 * time.Second)
+		}
+		gt.Equal(t, "expired ones were evicted", metricSum(t, g, "teamgraph_cache_evictions_total", "expired") > 0, true)
+	})
+}
+
 func TestMetricsShowACacheThatIsTooSmall(t *testing.T) {
 	for size, tooSmall := range map[string]bool{"64MiB": false, "256KiB": true} {
 		gt.SimulateCase(t, size, 300, func(t *testing.T, w *gt.World) {

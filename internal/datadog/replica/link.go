@@ -57,6 +57,9 @@ type Link struct {
 	// unfit is the last reason for not joining that has been logged.
 	unfit string
 
+	// unended holds the *unended of each turn's key.
+	unended sync.Map
+
 	online atomic.Bool
 	// mu makes going online and noting an unpublished write exclude each other.
 	mu          sync.Mutex

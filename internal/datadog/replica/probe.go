@@ -46,29 +46,33 @@ func (e *UnfitError) Reason() string {
 
 // probed is each command that a script may call, with arguments in Lua. The first is a removal,
 // after which a full server lets the script go on.
-var probed = []struct{ command, args string }{
-	{"DEL", "KEYS[1], KEYS[2]"},
-	{"TIME", ""},
-	{"SET", "KEYS[1], 1, 'PX', 1000"},
-	{"GET", "KEYS[1]"},
-	{"PTTL", "KEYS[1]"},
-	{"PEXPIRE", "KEYS[1], 0"},
-	{"HSET", "KEYS[1], 'field', 1"},
-	{"HINCRBY", "KEYS[1], 'field', 1"},
-	{"HGET", "KEYS[1], 'field'"},
-	{"HMGET", "KEYS[1], 'field'"},
-	{"HDEL", "KEYS[1], 'field'"},
-	{"ZADD", "KEYS[2], 1, 'member'"},
-	{"ZCARD", "KEYS[2]"},
-	{"ZRANGE", "KEYS[2], 0, 0"},
-	{"ZRANGEBYSCORE", "KEYS[2], 0, 1"},
-	{"ZREMRANGEBYSCORE", "KEYS[2], 0, 1"},
+func probed() []probedCommand {
+	return []probedCommand{
+		{"DEL", "KEYS[1], KEYS[2]"},
+		{"TIME", ""},
+		{"SET", "KEYS[1], 1, 'PX', 1000"},
+		{"GET", "KEYS[1]"},
+		{"PTTL", "KEYS[1]"},
+		{"PEXPIRE", "KEYS[1], 0"},
+		{"HSET", "KEYS[1], 'field', 1"},
+		{"HINCRBY", "KEYS[1], 'field', 1"},
+		{"HGET", "KEYS[1], 'field'"},
+		{"HMGET", "KEYS[1], 'field'"},
+		{"HDEL", "KEYS[1], 'field'"},
+		{"ZADD", "KEYS[2], 1, 'member'"},
+		{"ZCARD", "KEYS[2]"},
+		{"ZRANGE", "KEYS[2], 0, 0"},
+		{"ZRANGEBYSCORE", "KEYS[2], 0, 1"},
+		{"ZREMRANGEBYSCORE", "KEYS[2], 0, 1"},
+	}
 }
+
+type probedCommand struct{ command, args string }
 
 // luaProbe returns a script that leaves no key, and returns the number and the error of the first command that fails, or 0.
 func luaProbe() string {
 	var calls strings.Builder
-	for _, p := range probed {
+	for _, p := range probed() {
 		fmt.Fprintf(&calls, "{'%s', %s},", p.command, p.args)
 	}
 	return `
@@ -95,8 +99,8 @@ func Probe(ctx context.Context, redis redisclient.Client) (allowsInfo bool, _ er
 	if err != nil {
 		return false, explain(err, "")
 	}
-	if failed := int(reply.Number(0)); failed > 0 && failed <= len(probed) {
-		return false, explain(errors.New(reply.Text(1)), probed[failed-1].command)
+	if failed := int(reply.Number(0)); failed > 0 && failed <= len(probed()) {
+		return false, explain(errors.New(reply.Text(1)), probed()[failed-1].command)
 	}
 	return redis.ReadRunID(ctx)
 }

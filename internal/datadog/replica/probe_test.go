@@ -25,7 +25,7 @@ func TestProbeTriesEveryCommandOfEveryScript(t *testing.T) {
 }
 
 func TestReadOnlyReplicaIsNotTakenForAMissingCommand(t *testing.T) {
-	err := explain(errors.New("READONLY You can't write against a read only replica."), "DEL")
+	err := explain(errors.New("READONLY You can't write against a read only replica"), "DEL")
 	if unfit, ok := errors.AsType[*UnfitError](err); !ok || unfit.Cause != ReadOnly {
 		t.Errorf("got %#v", err)
 	}

@@ -104,6 +104,8 @@ func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 	t.deadline, _ = ctx.Deadline()
 	t.lose = sync.OnceFunc(func() { close(t.Lost) })
 
+	t.inherit()
+
 	var free time.Time
 	for t.standing == waiting {
 		reply, answered := t.claim()
@@ -212,19 +214,41 @@ func (t *Turn) End(note string) {
 		t.lapse.Stop()
 	}
 	if _, answered := t.set(0, note); !answered {
-		go t.endOnRejoining(note)
+		u := &unended{holder: t.holder, stop: make(chan struct{}), done: make(chan struct{})}
+		t.link.unended.Store(t.keys[0], u)
+		go t.endOnRejoining(u, note)
+	}
+}
+
+// unended is a turn of this replica's that is over, while the server may not know that yet.
+type unended struct {
+	holder     string
+	stop, done chan struct{}
+}
+
+// inherit takes over the place of such a turn, which this one would otherwise take for another replica's.
+func (t *Turn) inherit() {
+	if found, ok := t.link.unended.LoadAndDelete(t.keys[0]); ok {
+		u := found.(*unended)
+		close(u.stop)
+		<-u.done
+		t.holder = u.holder
 	}
 }
 
 // endOnRejoining spares the others the rest of their wait. A replica that began alone may have
 // the turn too, as the server may have granted it in a reply that was lost.
-func (t *Turn) endOnRejoining(note string) {
+func (t *Turn) endOnRejoining(u *unended, note string) {
+	defer close(u.done)
+	defer t.link.unended.CompareAndDelete(t.keys[0], u)
 	if t.standing != granted {
 		note = "" // it could replace a later one
 	}
 	for range longestHold / rejoinEvery {
 		select {
 		case <-t.link.done:
+			return
+		case <-u.stop:
 			return
 		case <-time.After(rejoinEvery):
 		}

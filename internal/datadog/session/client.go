@@ -67,6 +67,9 @@ func NewClient(opts ClientOptions) (*Client, error) {
 	if opts.Dialer == nil {
 		opts.Dialer = network.TCP{}
 	}
+	if opts.Logger == nil {
+		opts.Logger = slog.New(slog.DiscardHandler)
+	}
 	c := &Client{
 		opts:     opts,
 		clock:    &clock{start: time.Now()},

@@ -20,7 +20,7 @@ type permit struct {
 // that waited acts on current knowledge, and before the shared budget, from which nothing is given back.
 func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit, *Error) {
 	r, queue, guard := x.Request, x.client.queue, &x.Limits.breaker
-	permissions := &x.Limits.permissions
+	permissions, isPatient := &x.Limits.permissions, true
 	for ctx.Err() == nil {
 		if refusal := permissions.refusalOf(r, x.RefusedSince); refusal != nil {
 			return nil, r.statusError(x.Credential, refusal)
@@ -36,9 +36,9 @@ func (x *exchange) admit(ctx context.Context, route string, retry bool) (*permit
 			queue.Return(ticket, pace.Report{})
 			continue
 		}
-		if turn := permissions.enter(r); turn != nil {
+		if turn := permissions.enter(r, isPatient); turn != nil {
 			queue.Return(ticket, pace.Report{})
-			waitFor(ctx, turn)
+			isPatient = waitFor(ctx, turn)
 			continue
 		}
 		if !guard.Allow(route, r.Target, retry) {

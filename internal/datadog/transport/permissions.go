@@ -12,6 +12,8 @@ const (
 	provingRefusals = 5
 	// trustedFor is how long after an answer a 403 is taken to be about its own URL alone, such as one team's.
 	trustedFor = 10 * time.Minute
+	// patience is how long a call waits for the one before it, which may hang.
+	patience = time.Second
 	// maxRefusedURLs bounds what is remembered of each permission.
 	maxRefusedURLs = 1024
 )
@@ -24,9 +26,12 @@ type permissions struct {
 }
 
 type permission struct {
-	// refused holds when each URL last was, and refusal is the last such answer.
+	// refused holds when each URL last was. refusal is the last such answer, and lastURL its URL.
 	refused map[string]time.Time
 	refusal *Response
+	lastURL string
+	// otherRefused is when another URL last was. It takes two to renew the verdict, as one team may stay closed for good.
+	otherRefused time.Time
 	// inARow counts the URLs that were refused since answered, which is when Datadog last gave one.
 	inARow   int
 	answered time.Time
@@ -59,7 +64,7 @@ func (ps *permissions) refusalOf(r *Request, since time.Time) *Response {
 	ps.mu.Lock()
 	defer ps.mu.Unlock()
 	p := ps.of(r)
-	isMissing := p.isInDoubt() && p.inARow >= provingRefusals && p.refusal.Sent.After(since)
+	isMissing := p.isInDoubt() && p.inARow >= provingRefusals && p.otherRefused.After(since)
 	if isMissing || p.refused[r.Target].After(since) {
 		return p.refusal
 	}
@@ -67,15 +72,15 @@ func (ps *permissions) refusalOf(r *Request, since time.Time) *Response {
 }
 
 // enter lets a call go, and leave must then follow. While the permission is in doubt its calls
-// go one at a time, so it may return a channel instead, after whose closing to ask again.
-func (ps *permissions) enter(r *Request) (wait <-chan struct{}) {
+// go one at a time, so a patient one may get a channel instead, after whose closing to ask again.
+func (ps *permissions) enter(r *Request, isPatient bool) (wait <-chan struct{}) {
 	if !r.IsOptional {
 		return nil
 	}
 	ps.mu.Lock()
 	defer ps.mu.Unlock()
 	p := ps.of(r)
-	if p.isInDoubt() && p.inFlight > 0 {
+	if isPatient && p.isInDoubt() && p.inFlight > 0 {
 		if p.ended == nil {
 			p.ended = make(chan struct{})
 		}
@@ -115,12 +120,21 @@ func (p *permission) noteRefusal(target string, res *Response) {
 	if len(p.refused) >= maxRefusedURLs {
 		clear(p.refused)
 	}
-	p.refused[target], p.refusal = res.Sent, res
+	if p.refusal != nil && target != p.lastURL {
+		p.otherRefused = p.refusal.Sent
+	}
+	p.refused[target] = res.Sent
+	p.refusal, p.lastURL = res, target
 }
 
-func waitFor(ctx context.Context, done <-chan struct{}) {
+// waitFor returns false if patience or ctx ends first.
+func waitFor(ctx context.Context, done <-chan struct{}) bool {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
 	select {
 	case <-done:
+		return true
 	case <-ctx.Done():
+		return false
 	}
 }
