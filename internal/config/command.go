@@ -24,9 +24,11 @@ const queryTimeout = 10 * time.Minute
 // Query is what only `teamgraph query` takes. No variable sets any of it.
 type Query struct {
 	// Document is the argument, if there is one.
-	Document                   string
-	File, Variables, Operation string
-	Paginate, Whole            bool
+	Document        string
+	File, Operation string
+	// Variables holds each value of the flag, in order.
+	Variables       []string
+	Paginate, Whole bool
 }
 
 // ownValue marks a flag that belongs to one command.
@@ -39,7 +41,8 @@ func (v ownValue) IsBoolFlag() bool {
 
 func (q *Query) addFlags(fs *flag.FlagSet) {
 	fs.Var(ownValue{text(&q.File, "", notEmpty)}, "file", "")
-	fs.Var(ownValue{text(&q.Variables, "", verbatim)}, "variables", "")
+	addVariables := func(text string) ([]string, error) { return append(q.Variables, text), nil }
+	fs.Var(ownValue{newValue(&q.Variables, nil, addVariables)}, "variables", "")
 	fs.Var(ownValue{text(&q.Operation, "", notEmpty)}, "operation", "")
 	fs.Var(ownValue{toggle(&q.Paginate, false)}, "paginate", "")
 	fs.Var(ownValue{toggle(&q.Whole, false)}, "whole", "")

@@ -9,6 +9,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"teamgraph/graph"
 	"teamgraph/internal/config"
@@ -68,7 +69,7 @@ func Run(ctx context.Context, settings *config.Config, opts *config.Query, host 
 }
 
 func (r *run) prepare(ctx context.Context, streams Streams) (err error) {
-	if _, err := decodeVariables(r.opts.Variables); err != nil {
+	if _, err := decodeVariables(strings.Join(r.opts.Variables, "")); err != nil {
 		return err
 	}
 	if r.document, err = readDocument(ctx, r.opts, streams); err != nil {

@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
@@ -60,7 +61,7 @@ func (r *run) try(ctx context.Context, cursor string) graph.Response {
 	hold := r.memory.Hold()
 	defer hold.Release()
 
-	variables, _ := decodeVariables(r.opts.Variables) // prepare has checked them
+	variables, _ := decodeVariables(strings.Join(r.opts.Variables, "")) // prepare has checked them
 	if cursor != "" {
 		variables[cursorVariable] = cursor
 	}
