@@ -12,13 +12,11 @@ import (
 	"os/signal"
 	"runtime"
 	"runtime/debug"
-	"slices"
 	"syscall"
 
 	"github.com/redis/go-redis/v9/logging"
 	"go.opentelemetry.io/otel"
 
-	"teamgraph/graph"
 	"teamgraph/internal/command"
 	"teamgraph/internal/config"
 	"teamgraph/internal/gateway"
@@ -37,10 +35,11 @@ type usageError struct{ error }
 
 func main() {
 	logging.Disable() // go-redis writes to the process's log in a format of its own
-	if name, args := config.FindCommand(os.Args[1:]); name != "" {
+	name, args := config.FindCommand(os.Args[1:])
+	if name != "" && name != config.ServeCommand {
 		os.Exit(command.Main(name, args, buildVersion()))
 	}
-	err := run(os.Args[1:], os.Stdout)
+	err := run(name, args, os.Stdout)
 	if err == nil {
 		return
 	}
@@ -51,15 +50,13 @@ func main() {
 	os.Exit(1)
 }
 
-func run(args []string, stdout io.Writer) error {
-	if len(args) > 0 && args[0] == "schema" {
-		return printSchema(args[1:], stdout)
-	}
+// run serves. Its name is empty unless the arguments have named the command.
+func run(name string, args []string, stdout io.Writer) error {
 	cfg, err := config.Load(args, os.Getenv)
 	unknown := config.UnknownVariables(os.Environ())
 	switch {
-	case errors.Is(err, flag.ErrHelp) || slices.Equal(args, []string{"help"}):
-		return config.Usage(stdout)
+	case errors.Is(err, flag.ErrHelp):
+		return config.Help(stdout, name)
 	case err != nil:
 		for _, warning := range unknown { // a misspelt name may be the cause
 			fmt.Fprintln(os.Stderr, "warning:", warning)
@@ -71,20 +68,6 @@ func run(args []string, stdout io.Writer) error {
 	}
 	cfg.Warnings = append(cfg.Warnings, unknown...)
 	return serve(cfg)
-}
-
-func printSchema(args []string, stdout io.Writer) (err error) {
-	switch {
-	case len(args) == 0:
-		_, err = io.WriteString(stdout, graph.SDL())
-	case slices.Equal(args, []string{"--plain"}):
-		_, err = io.WriteString(stdout, graph.PlainSDL())
-	case slices.Equal(args, []string{"--help"}), slices.Equal(args, []string{"-h"}):
-		err = config.Usage(stdout)
-	default:
-		err = usageError{errors.New("schema takes only --plain")}
-	}
-	return err
 }
 
 func serve(cfg *config.Config) error {

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -32,7 +33,9 @@ func TestProgram(t *testing.T) {
 			args, says string
 			status     int
 		}{
-			{"--version", "teamgraph v9.9.9\n", 0}, {"--help", "--cache-ttl time (default 30s)", 0},
+			{"--version", "teamgraph v9.9.9\n", 0}, {"--help", "Commands:", 0}, {"serve --help", "--cache-ttl time", 0},
+			{"chek", "did you mean check?", 2}, {"--demo false", "after =", 2}, {"serve", "DD_API_KEY and DD_APP_KEY", 2},
+			{"--cache-tll=1s", "did you mean --cache-ttl?", 2}, {"{viewer{id}}", "teamgraph query", 2},
 			{"schema", graph.SDL(), 0}, {"schema --plain", graph.PlainSDL(), 0},
 			{"", "DD_API_KEY and DD_APP_KEY", 2}, {"--nope", "--help", 2},
 			{"--demo --redis-url=redis://:secret-word@localhost:port", "redis://[user:password@]host:port", 2},
@@ -78,6 +81,23 @@ func TestProgram(t *testing.T) {
 		}
 		gt.Equal(t, "exit", command.Wait(), nil)
 	})
+
+	for _, sig := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM} {
+		t.Run("a command dies of "+sig.String(), func(t *testing.T) {
+			w := gt.NewWorld(t, 1)
+			w.FailWhere("/", fakedd.Fault{Hang: true})
+			// A shell ignores SIGINT for what it runs in the background, and a child would inherit that.
+			signal.Notify(make(chan os.Signal, 1), syscall.SIGINT)
+			defer signal.Reset(syscall.SIGINT)
+			command := exec.CommandContext(t.Context(), binary, "query", "--upstream-url="+w.URL, query)
+			command.Env = []string{"DD_API_KEY=" + gt.APIKey, "DD_APP_KEY=" + gt.AppKey}
+			gt.Equal(t, "start", command.Start(), nil)
+			gt.Eventually(t, "the call is in flight", func() bool { return w.CallCount() > 0 })
+			gt.Equal(t, "signal", command.Process.Signal(sig), nil)
+			_ = command.Wait() // it reports the signal
+			gt.Equal(t, "it has died of", command.ProcessState.Sys().(syscall.WaitStatus).Signal(), sig)
+		})
+	}
 
 	t.Run("SIGHUP reloads", func(t *testing.T) {
 		w, key := gt.NewWorld(t, 20), filepath.Join(t.TempDir(), "key")

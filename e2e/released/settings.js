@@ -8,9 +8,9 @@ import { scratch } from "./program.js";
 const badValue = '://"';
 
 // Returns a line for each flag and for each variable that the program reads. The names to try
-// come from --help and from the released lines.
+// come from the server's help and from the released lines.
 export async function describeSettings(run, released = "") {
-  const help = run(["--help"]).stdout;
+  const help = run(["help", "serve"]).stdout;
   const flags = [...help.matchAll(/^ {2}--([a-z0-9-]+).*?(?: \(default (.*)\))?$/gm)];
   const lines = flags.map(([, name, initial]) => {
     const isSwitch = run([`--${name}`, "--version"]).status === 0; // or else it took --version as its value

@@ -24,7 +24,7 @@ function startContainer(t, moreArgs = []) {
 
 // Returns a time that the manifest sets, or else its default.
 function seconds(flag) {
-  const help = execFileSync(binaries.gateway, ["--help"], { env: {}, encoding: "utf8" });
+  const help = execFileSync(binaries.gateway, ["help", "serve"], { env: {}, encoding: "utf8" });
   const given = container.args.find((arg) => arg.startsWith(`${flag}=`))?.split("=")[1];
   const time = given ?? help.match(`\n  ${flag} .*\\(default (.+)\\)`)[1];
   assert.match(time, /^\d+s$/);

@@ -1,4 +1,4 @@
-// Package command runs the commands that take the server's settings and serve nobody, and gives their exit status.
+// Package command runs the commands that serve nobody, and gives their exit status.
 package command
 
 import (
@@ -36,9 +36,12 @@ type Process struct {
 
 // Run runs a command that config.FindCommand has found, and returns its status. The end of ctx interrupts it.
 func Run(ctx context.Context, name string, args []string, p Process) int {
+	if name != config.CheckCommand && name != config.QueryCommand {
+		return p.print(ctx, name, args)
+	}
 	cfg, opts, err := load(name, args, p.Getenv)
 	if errors.Is(err, flag.ErrHelp) {
-		return p.status(ctx, config.Usage(p.Out))
+		return p.status(ctx, config.Help(p.Out, name))
 	}
 	p.warn(config.UnknownVariables(p.Environ)...)
 	if err != nil {
@@ -46,8 +49,7 @@ func Run(ctx context.Context, name string, args []string, p Process) int {
 		return statusUsage
 	}
 	if cfg.ShowVersion {
-		_, err := fmt.Fprintln(p.Out, "teamgraph", p.Version)
-		return p.status(ctx, err)
+		return p.print(ctx, config.VersionCommand, nil)
 	}
 	p.warn(slices.Concat(cfg.Warnings, cfg.Secrets.Warnings)...)
 	if gateway.IsUnencrypted(cfg) {

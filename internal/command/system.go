@@ -7,6 +7,7 @@ import (
 	"os/signal"
 	"runtime"
 	"syscall"
+	"time"
 
 	"teamgraph/internal/network"
 	"teamgraph/internal/query"
@@ -14,11 +15,17 @@ import (
 
 // Main is Run on the real process, with its streams and signals.
 func Main(name string, args []string, version string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	context.AfterFunc(ctx, stop)   // a second signal ends the process at once
+	ctx, interrupt := context.WithCancel(context.Background())
+	defer interrupt()
+	signals, caught := make(chan os.Signal, 1), make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		caught <- <-signals
+		signal.Stop(signals) // a second signal ends the process at once
+		interrupt()
+	}()
 	signal.Ignore(syscall.SIGPIPE) // the write fails instead, and what is held in Redis is given back
-	return Run(ctx, name, args, Process{
+	status := Run(ctx, name, args, Process{
 		Streams: query.Streams{
 			In:            os.Stdin,
 			Out:           os.Stdout,
@@ -31,6 +38,22 @@ func Main(name string, args []string, version string) int {
 		Dialer:  network.TCP{},
 		Version: version,
 	})
+	signal.Stop(signals)
+	select {
+	case sig := <-caught:
+		dieOf(sig)
+	default:
+	}
+	return status
+}
+
+// dieOf ends the process by the signal, as a shell goes on with its loop after any exit status.
+// It returns where that cannot be done: on Windows, or if the process was started with the signal ignored.
+func dieOf(sig os.Signal) {
+	self, err := os.FindProcess(os.Getpid())
+	if err == nil && self.Signal(sig) == nil {
+		time.Sleep(time.Second) // another thread may be the one that takes it
+	}
 }
 
 // isTerminal takes the null device for one too, where no harm comes of it.

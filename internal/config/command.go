@@ -1,8 +1,10 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"log/slog"
 	"math"
@@ -11,11 +13,19 @@ import (
 	"time"
 )
 
-// The commands that take the server's settings, and serve nobody.
+// The commands. check and query take the server's settings, and serve nobody.
 const (
-	CheckCommand = "check"
-	QueryCommand = "query"
+	ServeCommand   = "serve"
+	CheckCommand   = "check"
+	QueryCommand   = "query"
+	SchemaCommand  = "schema"
+	VersionCommand = "version"
+	HelpCommand    = "help"
 )
+
+func commands() []string {
+	return []string{ServeCommand, CheckCommand, QueryCommand, SchemaCommand, VersionCommand, HelpCommand}
+}
 
 // queryTimeout lets one try wait through several periods of a rate limit. In a shorter
 // one, a whole list that had to wait would be given up for a call for each team.
@@ -40,30 +50,71 @@ func (v ownValue) IsBoolFlag() bool {
 }
 
 func (q *Query) addFlags(fs *flag.FlagSet) {
-	fs.Var(ownValue{text(&q.File, "", notEmpty)}, "file", "")
 	addVariables := func(text string) ([]string, error) { return append(q.Variables, text), nil }
-	fs.Var(ownValue{newValue(&q.Variables, nil, addVariables)}, "variables", "")
-	fs.Var(ownValue{text(&q.Operation, "", notEmpty)}, "operation", "")
-	fs.Var(ownValue{toggle(&q.Paginate, false)}, "paginate", "")
-	fs.Var(ownValue{toggle(&q.Whole, false)}, "whole", "")
+	fs.Var(ownValue{text(&q.File, "", notEmpty)}, "file", "the `path` of a file that holds the document")
+	fs.Var(ownValue{newValue(&q.Variables, nil, addVariables)}, "variables", "a `JSON` object, or @ and the path of one; repeat it to merge several")
+	fs.Lookup("variables").DefValue = ""
+	fs.Var(ownValue{text(&q.Operation, "", notEmpty)}, "operation", "the `name` of the operation to run, if the document has several")
+	fs.Var(ownValue{toggle(&q.Paginate, false)}, "paginate", "print every page of the list that has after: $endCursor")
+	fs.Var(ownValue{toggle(&q.Whole, false)}, "whole", "fail if any other list is cut short")
+}
+
+// flagsOf sets a command's defaults, and returns the flags that change them.
+func flagsOf(command string, c *Config, q *Query) *flag.FlagSet {
+	flags := c.flags()
+	flags.SetOutput(io.Discard)
+	switch command {
+	case CheckCommand:
+		flags.Lookup("timeout").Usage = "the `time` for one read"
+		flags.Lookup("redis-url").Usage = "the `URL` of a Redis to try"
+		flags.Lookup("oidc-issuer").Usage = "the `URL` of an OIDC issuer to try"
+	case QueryCommand:
+		q.addFlags(flags)
+		c.Timeout, c.MaxCalls, c.LogLevel = queryTimeout, math.MaxInt32, slog.LevelWarn
+		flags.Lookup("timeout").Usage = "the `time` for one try at one page"
+		flags.Lookup("timeout").DefValue = "10m"
+		flags.Lookup("allow-writes").Usage = "let a mutation write; a roster's dry run needs none"
+		flags.Lookup("redis-url").Usage = "the `URL` of the servers' Redis, to share their budget and tell them of writes"
+	}
+	return flags
 }
 
 // FindCommand returns the command that the arguments name, if any, and the other arguments. Flags may come before it.
 func FindCommand(args []string) (name string, rest []string) {
-	flags := new(Config).flags()
-	flags.SetOutput(io.Discard)
-	new(Query).addFlags(flags)
-	if flags.Parse(args) != nil || flags.Arg(0) != CheckCommand && flags.Arg(0) != QueryCommand {
+	flags := flagsOf(QueryCommand, new(Config), new(Query))
+	if flags.Parse(args) != nil || !slices.Contains(commands(), flags.Arg(0)) {
 		return "", args
 	}
 	at := len(args) - flags.NArg()
 	return args[at], slices.Concat(args[:at], args[at+1:])
 }
 
+// CheckCommandName returns an error, with the nearest name, unless a word is a command.
+func CheckCommandName(word string) error {
+	if slices.Contains(commands(), word) {
+		return nil
+	}
+	if meant := nearest(strings.ToLower(word), commands()); meant != "" {
+		return fmt.Errorf("there is no command %.40q; did you mean %s?", word, meant)
+	}
+	return fmt.Errorf("there is no command %.40q; see 'teamgraph help'", word)
+}
+
+// unexpected explains a word that the server was given.
+func unexpected(word string) error {
+	switch {
+	case toggle(new(bool), false).Set(word) == nil:
+		return fmt.Errorf("unexpected argument %q; a switch takes its value after =, as in --allow-writes=false", word)
+	case strings.Contains(word, "{"):
+		return errors.New("a document needs the command query, as in: teamgraph query '{ viewer { name } }'")
+	}
+	return cmp.Or(CheckCommandName(word), fmt.Errorf("unexpected argument %q; give one command", word))
+}
+
 // LoadCheck is Load for `teamgraph check`.
 func LoadCheck(args []string, getenv func(string) string) (*Config, error) {
 	c := &Config{origin: origin{getenv: getenv}, forCommand: true}
-	flags := c.flags()
+	flags := flagsOf(CheckCommand, c, nil)
 	words, err := parseMixed(flags, args)
 	if err != nil {
 		return nil, err
@@ -78,16 +129,13 @@ func LoadCheck(args []string, getenv func(string) string) (*Config, error) {
 func LoadQuery(args []string, getenv func(string) string) (*Config, *Query, error) {
 	c := &Config{origin: origin{getenv: getenv}, forCommand: true}
 	q := &Query{}
-	flags := c.flags()
-	q.addFlags(flags)
-	c.Timeout = queryTimeout
-	c.MaxCalls = math.MaxInt32
-	c.LogLevel = slog.LevelWarn
-
+	flags := flagsOf(QueryCommand, c, q)
 	words, err := parseMixed(flags, args)
 	switch {
 	case err != nil:
 		return nil, nil, err
+	case slices.Equal(words, []string{"-"}) && q.File == "":
+		q.File = "-"
 	case len(words) > 1 || len(words) == 1 && !strings.Contains(words[0], "{"):
 		// The argument is not quoted, as it may be a misplaced key.
 		return nil, nil, errors.New("query takes one argument at most, which is the document in quotes. " +
@@ -103,10 +151,9 @@ func LoadQuery(args []string, getenv func(string) string) (*Config, *Query, erro
 
 // parseMixed reads flags wherever they stand, and returns the other arguments.
 func parseMixed(flags *flag.FlagSet, args []string) (words []string, _ error) {
-	flags.SetOutput(io.Discard)
 	for {
 		if err := flags.Parse(args); err != nil {
-			return nil, explainFlagError(err)
+			return nil, explainFlagError(err, flags)
 		}
 		if flags.NArg() == 0 {
 			return words, nil

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log/slog"
 	"strings"
 	"time"
@@ -78,13 +77,12 @@ func (c *Config) Authenticates() bool {
 // It returns flag.ErrHelp if help was asked for.
 func Load(args []string, getenv func(string) string) (*Config, error) {
 	c := &Config{origin: origin{getenv: getenv}}
-	flags := c.flags()
-	flags.SetOutput(io.Discard)
+	flags := flagsOf(ServeCommand, c, nil)
 	if err := flags.Parse(args); err != nil {
-		return nil, explainFlagError(err)
+		return nil, explainFlagError(err, flags)
 	}
 	if flags.NArg() > 0 {
-		return nil, fmt.Errorf("unexpected argument %.40q; a switch takes its value after =, as in --allow-writes=false", flags.Arg(0))
+		return nil, unexpected(flags.Arg(0))
 	}
 	return c.load(flags, getenv)
 }
@@ -100,6 +98,7 @@ func (c *Config) load(flags *flag.FlagSet, getenv func(string) string) (*Config,
 	if !given["redis-url"] {
 		c.origin.redisFile = clean(getenv(Variable("redis-url") + "_FILE"))
 	}
+	isDemoByFlag := given["demo"]
 	var errs []error
 	flags.VisitAll(func(f *flag.Flag) {
 		if _, isOwn := f.Value.(ownValue); isOwn || given[f.Name] {
@@ -128,6 +127,9 @@ func (c *Config) load(flags *flag.FlagSet, getenv func(string) string) (*Config,
 	if !given["status-ttl"] {
 		c.StatusTTL = c.CacheTTL
 	}
+	if c.Demo && !isDemoByFlag { // a variable is easily left set
+		c.Warnings = append(c.Warnings, Variable("demo")+" is set, so the data is invented and no change reaches Datadog")
+	}
 	if c.Demo && !given["allow-writes"] {
 		c.AllowWrites = true
 	}
@@ -152,13 +154,13 @@ func fromEnvironment(flagName string, getenv func(string) string) (name, value s
 }
 
 // explainFlagError drops the value from the flag package's message: a URL may hold a password.
-func explainFlagError(err error) error {
+func explainFlagError(err error, flags *flag.FlagSet) error {
 	if errors.Is(err, flag.ErrHelp) {
 		return err
 	}
 	message := err.Error()
 	if name, ok := strings.CutPrefix(message, "flag provided but not defined: -"); ok {
-		return fmt.Errorf("there is no flag --%s; see --help", name)
+		return unknownFlag(name, flags)
 	}
 	for _, lead := range []string{`" for flag -`, `" for -`} {
 		if _, rest, ok := strings.Cut(message, lead); ok {

@@ -43,11 +43,11 @@ func file(t *testing.T, text string) string {
 	return path
 }
 
-// Flags and their defaults are a promise. To add one: go run . --help > internal/config/testdata/help.txt
+// Flags and their defaults are a promise. To add one: go run . help serve > internal/config/testdata/help.txt
 func TestFlagsAndDefaultsArePinnedAndDocumented(t *testing.T) {
 	var got bytes.Buffer
 	want, err := os.ReadFile("testdata/help.txt")
-	if err != nil || Usage(&got) != nil || got.String() != strings.ReplaceAll(string(want), "\r\n", "\n") {
+	if err != nil || Help(&got, ServeCommand) != nil || got.String() != strings.ReplaceAll(string(want), "\r\n", "\n") {
 		t.Errorf("--help differs from testdata/help.txt (%v):\n%s", err, &got)
 	}
 	docs, err := os.ReadFile("../../docs/configuration.md")

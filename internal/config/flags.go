@@ -2,8 +2,6 @@ package config
 
 import (
 	"flag"
-	"fmt"
-	"io"
 	"log/slog"
 	"time"
 )
@@ -14,7 +12,7 @@ func (c *Config) flags() *flag.FlagSet {
 	const mib = 1 << 20
 
 	fs.Var(text(&c.Listen, "127.0.0.1:8080", parseListen), "listen", "the `address` to serve on")
-	fs.Var(toggle(&c.Demo, false), "demo", "serve an invented organisation; needs no keys")
+	fs.Var(toggle(&c.Demo, false), "demo", "use an invented organisation; needs no keys")
 	fs.Var(number(&c.DemoTeams, 250), "demo-teams", "the `number` of teams in the demo")
 	fs.Var(text(&c.Site, "datadoghq.com", parseSite), "site", "the Datadog `site`: datadoghq.eu, EU, us5 or the app's URL; also DD_SITE")
 	fs.Var(text(&c.UpstreamURL, "", parseBaseURL), "upstream-url", "the `URL` of a proxy or test server to call in place of the site")
@@ -66,49 +64,4 @@ func (c *Config) flags() *flag.FlagSet {
 	fs.Var(level(&c.LogLevel, slog.LevelInfo), "log-level", "the least `level` logged: debug, info, warn or error")
 	fs.Var(toggle(&c.ShowVersion, false), "version", "print the version")
 	return fs
-}
-
-// Usage writes the text of --help.
-func Usage(w io.Writer) error {
-	text := `teamgraph is a GraphQL gateway for Datadog's Teams API.
-
-Usage:
-  teamgraph [flags]            serve /graphql, and a playground at /
-  teamgraph --demo             the same, on an invented organisation
-  teamgraph check [flags]      try the credential, its permissions and what is assumed of Datadog; only reads
-  teamgraph query [flags]      run one document with no server, and print each answer as a line of JSON
-  teamgraph schema [--plain]   print the SDL; --plain leaves out federation's directives
-
-check and query take the flags below. query reads its document from an argument or standard input, and also takes:
-    --file path                read the document from this file
-    --variables JSON           the values of its variables, as an object
-    --operation name           the operation to run, if the document has several
-    --paginate                 follow pageInfo { hasNextPage endCursor } of the list that has after: $endCursor
-    --whole                    fail if any other list is cut short; each must select pageInfo { hasNextPage }
-For query, --timeout is for one try and defaults to 10m, and --max-calls is for the whole run and has no default.
-
-Secrets come from the environment, or from a file named by the variable plus _FILE:
-  DD_API_KEY, DD_APP_KEY       the shared Datadog credential
-  DD_BEARER_TOKEN              a Datadog access token, in place of the two keys
-  TEAMGRAPH_TOKENS             bearer tokens that admit callers, separated by commas
-  TEAMGRAPH_WRITE_TOKENS       the same, for callers who may also write
-
-In a list of tokens, "<token> # ci" names the caller ci in the log.
-Terraform's DD_HOST, and its names that start with DATADOG_, are read where the others are unset.
-
-Each flag is also a variable: --cache-ttl is TEAMGRAPH_CACHE_TTL.
-`
-	new(Config).flags().VisitAll(func(f *flag.Flag) {
-		kind, usage := flag.UnquoteUsage(f)
-		text += "\n  --" + f.Name
-		if kind != "" {
-			text += " " + kind
-		}
-		if f.DefValue != "" && f.DefValue != "false" {
-			text += " (default " + f.DefValue + ")"
-		}
-		text += "\n      " + usage
-	})
-	_, err := fmt.Fprintln(w, text)
-	return err
 }

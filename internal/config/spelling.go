@@ -31,7 +31,7 @@ func UnknownVariables(environ []string) (warnings []string) {
 			continue
 		}
 		advice := "see --help"
-		if meant := nearest(upper, known); meant != "" {
+		if meant := nearestVariable(upper, known); meant != "" {
 			advice = "did you mean " + meant + "?"
 		}
 		warnings = append(warnings, fmt.Sprintf("%.60s is not a variable that teamgraph reads; %s", name, advice))
@@ -39,14 +39,29 @@ func UnknownVariables(environ []string) (warnings []string) {
 	return warnings
 }
 
-// nearest returns the name that was most likely meant, if any is close.
-func nearest(name string, known []string) (meant string) {
+func nearestVariable(name string, known []string) string {
 	for _, key := range []string{"API_KEY", "APP_KEY", "BEARER_TOKEN"} {
 		if strings.HasSuffix(name, "_"+key) {
 			return "DD_" + key
 		}
 	}
-	least := 2 + len(strings.TrimPrefix(name, "TEAMGRAPH_"))/4
+	return nearest(name, known)
+}
+
+func unknownFlag(name string, flags *flag.FlagSet) error {
+	advice := "see --help"
+	if meant := nearest(strings.ToLower(name), flagNames(flags)); meant != "" {
+		advice = "did you mean --" + meant + "?"
+	}
+	if flagsOf(QueryCommand, new(Config), new(Query)).Lookup(name) != nil {
+		advice = "only the command query has it"
+	}
+	return fmt.Errorf("there is no flag --%.40s; %s", name, advice)
+}
+
+// nearest returns the name that was most likely meant, if any is close.
+func nearest(name string, known []string) (meant string) {
+	least := min(2+len(strings.TrimPrefix(name, "TEAMGRAPH_"))/4, len(name)/2)
 	for _, candidate := range known {
 		if distance := levenshtein.ComputeDistance(name, candidate); distance <= least {
 			meant, least = candidate, distance-1
