@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"teamgraph/graph"
+	"teamgraph/internal/envelope"
 )
 
 const maxBatch = 20
@@ -77,7 +78,7 @@ func (j job) runBatch(ctx context.Context, request, buffer []byte) *response {
 		// The calls are those of the whole batch, so they are listed once.
 		more := j.extensionsOf(&results[i], report, j.explain && i == len(results)-1)
 		var err error
-		bodies[i], err = envelope(results[i], more)
+		bodies[i], err = envelope.Wrap(results[i], more)
 		if err != nil {
 			return j.failed(ctx, err)
 		}

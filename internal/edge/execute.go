@@ -17,6 +17,7 @@ import (
 
 	"teamgraph/graph"
 	"teamgraph/internal/datadog/session"
+	"teamgraph/internal/envelope"
 	"teamgraph/internal/memory"
 	"teamgraph/internal/trusted"
 	"teamgraph/upstream"
@@ -194,7 +195,7 @@ func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte)
 		remember()
 	}
 	report := j.request.Session.Report()
-	body, err := envelope(res, j.extensionsOf(&res, report, j.explain))
+	body, err := envelope.Wrap(res, j.extensionsOf(&res, report, j.explain))
 	if err != nil {
 		return j.failed(ctx, err)
 	}
@@ -209,7 +210,7 @@ func (j job) mustNotRun(operation graph.Request) bool {
 func (j job) requestFor(p *params, buffer []byte) graph.Request {
 	request := j.request
 	request.Query, request.OperationName, request.Variables = p.Query, p.OperationName, p.Variables
-	request.Prefix = append(buffer, dataPrefix...) //nolint:gocritic // the buffer is there to be appended to
+	request.Prefix = append(buffer, envelope.Prefix...) //nolint:gocritic // the buffer is there to be appended to
 	return request
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph"
+	"teamgraph/internal/envelope"
 	"teamgraph/upstream"
 )
 
@@ -52,7 +53,7 @@ func (r *refusal) result() graph.Response {
 }
 
 func (r *refusal) response() *response {
-	body, _ := envelope(r.result(), nil) // strings and a number
+	body, _ := envelope.Wrap(r.result(), nil) // strings and a number
 	return &response{body: body, status: r.status, code: r.code, hurried: r.code == codeRateLimited}
 }
 
@@ -94,7 +95,7 @@ type explainedCall struct {
 }
 
 // extensionsOf returns nil if there is nothing to add to the answer.
-func (j job) extensionsOf(res *graph.Response, report upstream.Report, explain bool) *responseExtensions {
+func (j job) extensionsOf(res *graph.Response, report upstream.Report, explain bool) json.RawMessage {
 	stale := report.Stale && res.Data != nil
 	if !stale && !explain && !res.Defers {
 		return nil
@@ -108,31 +109,8 @@ func (j job) extensionsOf(res *graph.Response, report upstream.Report, explain b
 			more.Upstream[i] = explainedCall{call.Method, legible.Replace(call.Path), call.Status, milliseconds(call.Began.Sub(j.deadline) + j.Timeout), milliseconds(call.Duration), call.Cached}
 		}
 	}
-	return more
-}
-
-// dataPrefix is what the executor appends the data to, so that an answer without errors is never copied.
-const dataPrefix = `{"data":`
-
-// envelope takes data that begins with dataPrefix, or none.
-func envelope(res graph.Response, more *responseExtensions) ([]byte, error) {
-	body := res.Data
-	if len(res.Errors) > 0 {
-		errs, err := json.Marshal(res.Errors)
-		if err != nil {
-			return nil, err
-		}
-		if len(body) > 0 {
-			body[0] = ','
-		}
-		const opening = `{"errors":`
-		body = append(append(append(make([]byte, 0, len(opening)+len(errs)+len(body)+1), opening...), errs...), body...)
-	}
-	if more != nil {
-		text, _ := json.Marshal(more) // strings and finite numbers
-		body = append(append(body, `,"extensions":`...), text...)
-	}
-	return append(body, '}'), nil
+	text, _ := json.Marshal(more) // strings and finite numbers
+	return text
 }
 
 // statusOf follows GraphQL over HTTP: under application/json, a well-formed request is always a 200.

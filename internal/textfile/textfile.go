@@ -4,11 +4,40 @@ package textfile
 import (
 	"bytes"
 	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
+
+// ReadFile is Read for a file. Its errors leave out the path, which the caller names along with its flag.
+func ReadFile(path string, maxMiB int) (text []byte, _ error) {
+	file, err := os.Open(path)
+	if err == nil {
+		defer func() { _ = file.Close() }()
+		text, err = Read(file, maxMiB)
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return text, err
+}
+
+// Read decodes all that a reader has. The limit keeps a wrong file from filling the memory.
+func Read(from io.Reader, maxMiB int) ([]byte, error) {
+	raw, err := io.ReadAll(io.LimitReader(from, int64(maxMiB)<<20+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(raw) > maxMiB<<20 {
+		return nil, fmt.Errorf("it is larger than %d MiB", maxMiB)
+	}
+	return Decode(raw)
+}
 
 // Decode returns as UTF-8 what was saved as UTF-8 or UTF-16, with or without a byte-order mark.
 // UTF-16 without a mark must begin with an ASCII character, as JSON and GraphQL do.

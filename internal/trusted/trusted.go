@@ -15,7 +15,7 @@ import (
 )
 
 const (
-	maxFile      = 64 << 20
+	maxFileMiB   = 64
 	apolloFormat = "apollo-persisted-query-manifest"
 )
 
@@ -45,7 +45,10 @@ type reading struct {
 }
 
 func (r *reading) add(path string) error {
-	text, err := readText(path)
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return errors.New("it is not a regular file") // a pipe could not be read again
+	}
+	text, err := textfile.ReadFile(path, maxFileMiB)
 	if err != nil {
 		return err
 	}
@@ -71,23 +74,6 @@ func (r *reading) add(path string) error {
 		}
 	}
 	return nil
-}
-
-// readText reads UTF-8 or UTF-16, with or without a byte-order mark.
-func readText(path string) ([]byte, error) {
-	switch info, err := os.Stat(path); {
-	case err != nil:
-		return nil, errors.Unwrap(err) // without the path, which Read adds
-	case !info.Mode().IsRegular(): // a pipe could not be read again
-		return nil, errors.New("it is not a regular file")
-	case info.Size() > maxFile:
-		return nil, fmt.Errorf("it is larger than %d MiB", maxFile>>20)
-	}
-	raw, err := os.ReadFile(path)
-	if err != nil {
-		return nil, errors.Unwrap(err)
-	}
-	return textfile.Decode(raw)
 }
 
 func parse(text []byte) ([]entry, error) {
