@@ -54,7 +54,8 @@ func parse(text string, maxTokens int) (*ast.QueryDocument, error) {
 			out.WriteByte(rest[0])
 		}
 	}
-	return parser.ParseQueryWithTokenLimit(&ast.Source{Input: out.String()}, maxTokens)
+	tree, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: out.String()}, maxTokens)
+	return tree, nameStray(out.String(), err)
 }
 
 // closing returns the index of the quotes that end the string that text starts with, or the length of text.
