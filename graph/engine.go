@@ -19,6 +19,7 @@ import (
 	"teamgraph/graph/internal/plan"
 	"teamgraph/graph/internal/writer"
 	"teamgraph/internal/datadog/session"
+	"teamgraph/internal/detach"
 )
 
 // engine does the work of an Executor.
@@ -101,6 +102,12 @@ func (e *engine) begin(ctx context.Context, req Request, shared *usage, res *Res
 
 func (e *engine) run(ctx context.Context, o *operation, opCtx *graphql.OperationContext, res *Response) {
 	defer e.contain(ctx, res)
+	if opCtx.Operation.Operation == ast.Mutation {
+		// An interruption begins no more writes, but those that were made are still shown.
+		showing, cancel := detach.Context(ctx)
+		defer cancel()
+		o.allowance.ctx = showing
+	}
 	ctx = graphql.WithOperationContext(context.WithValue(ctx, operationKey{}, o), opCtx)
 	ctx = graphql.WithResponseContext(ctx, e.present, e.recovered)
 	frame := e.schema.Exec(ctx)(ctx).Data

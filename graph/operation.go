@@ -58,6 +58,9 @@ func (o *operation) aroundField(ctx context.Context, next graphql.Resolver) (any
 		return o.introspected(field, value)
 	}
 	f := o.plan.Root.Field(field.Field.Alias)
+	if field.Object == "Mutation" {
+		ctx = o.allowance.ctx // which outlasts an interruption
+	}
 	loaded, err := o.load(ctx, f, value)
 	if err == nil {
 		value, err = o.measure(f, loaded)
