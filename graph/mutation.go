@@ -8,6 +8,7 @@ import (
 
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/upstream"
 )
 
@@ -35,7 +36,9 @@ func onTeam(argument, id string) *change {
 func (c *change) apply(ctx context.Context, write func(s *upstream.Session) error) error {
 	o, _ := current(ctx)
 	err := c.err
-	if o.NoWrites != "" {
+	// Only the command line has a read-only session. The session refuses a write, whatever is taken for a dry run here.
+	isHarmless := c.DryRun && session.Of(o.Session).IsReadOnly()
+	if o.NoWrites != "" && !isHarmless {
 		err = fault.New(fault.Forbidden, "%s", o.NoWrites)
 	}
 	if err == nil {

@@ -61,6 +61,7 @@ func (mutations) SetTeamMembers(ctx context.Context, in generated.SetTeamMembers
 	c := &change{
 		Payload: model.Payload{Added: []*upstream.User{}, Removed: []*upstream.User{}, Changed: []*upstream.User{}},
 	}
+	c.DryRun = batch.ValueOf(in.DryRun.Value())
 	ref := batch.TeamRef{ID: in.TeamID.Value(), Handle: in.TeamHandle.Value()}
 	if !exactlyOne(&ref.ID, &ref.Handle) {
 		c.fail(fault.BadUserInput, "setTeamMembers takes exactly one of teamId and teamHandle")
@@ -71,7 +72,7 @@ func (mutations) SetTeamMembers(ctx context.Context, in generated.SetTeamMembers
 		if err := c.findRosterTeam(ctx, batch.New(s.Fresh(), upstream.TeamManaged), ref); err != nil {
 			return err
 		}
-		if batch.ValueOf(in.DryRun.Value()) {
+		if c.DryRun {
 			return c.previewRoster(ctx, s, in.Members)
 		}
 		return c.setRoster(ctx, s, in.Members)

@@ -5,6 +5,7 @@ import (
 	"log/slog"
 
 	"teamgraph/internal/config"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/network"
 	"teamgraph/upstream"
 )
@@ -17,6 +18,7 @@ type Host struct {
 }
 
 // Connect begins one session with the gateway's own client and credential, and opens no port. end releases it.
+// Without --allow-writes the session cannot write.
 func Connect(
 	ctx context.Context,
 	cfg *config.Config,
@@ -49,5 +51,9 @@ func Connect(
 		endDemo()
 	}
 	credential := ownCredential(cfg, cfg.Secrets)
-	return client.Begin(ctx, credential, upstream.SessionOptions{MaxCalls: cfg.MaxCalls}), end, nil
+	s := client.Begin(ctx, credential, upstream.SessionOptions{MaxCalls: cfg.MaxCalls})
+	if !cfg.AllowWrites {
+		s = session.With(s, session.Of(s).ReadOnly())
+	}
+	return s, end, nil
 }

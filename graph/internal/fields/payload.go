@@ -29,6 +29,7 @@ func declarePayloads(s *registry) {
 		many("added", s.user, func(p payload) []user { return p.Added }),
 		many("removed", s.user, func(p payload) []user { return p.Removed }),
 		many("changed", s.user, func(p payload) []user { return p.Changed }),
+		attribute("dryRun", func(p payload) *bool { return &p.DryRun }),
 	)
 	declare(s, "DeletePayload",
 		attribute("deletedId", func(p payload) *string { return &p.DeletedID }),

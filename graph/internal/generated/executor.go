@@ -708,6 +708,8 @@ type SetTeamMembersPayload {
   removed: [User!]!
   "The members whose role was changed."
   changed: [User!]!
+  "Whether this was a dry run, which wrote nothing."
+  dryRun: Boolean!
 }
 
 "The result of a deletion."
@@ -1541,6 +1543,8 @@ func (ec *executionContext) childFields_SetTeamMembersPayload(ctx context.Contex
 		return ec.fieldContext_SetTeamMembersPayload_removed(ctx, field)
 	case "changed":
 		return ec.fieldContext_SetTeamMembersPayload_changed(ctx, field)
+	case "dryRun":
+		return ec.fieldContext_SetTeamMembersPayload_dryRun(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type SetTeamMembersPayload", field.Name)
 }
@@ -6264,6 +6268,29 @@ func (ec *executionContext) fieldContext_SetTeamMembersPayload_changed(_ context
 		},
 	}
 	return fc, nil
+}
+
+func (ec *executionContext) _SetTeamMembersPayload_dryRun(ctx context.Context, field graphql.CollectedField, obj *model.Payload) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_SetTeamMembersPayload_dryRun(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.DryRun, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v bool) graphql.Marshaler {
+			return ec.marshalNBoolean2bool(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_SetTeamMembersPayload_dryRun(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("SetTeamMembersPayload", field, false, false, "Boolean")
 }
 
 func (ec *executionContext) _Team_id(ctx context.Context, field graphql.CollectedField, obj *upstream.Team) (ret graphql.Marshaler) {
@@ -12066,6 +12093,11 @@ func (ec *executionContext) _SetTeamMembersPayload(ctx context.Context, sel ast.
 			}
 		case "changed":
 			out.Values[i] = ec._SetTeamMembersPayload_changed(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		case "dryRun":
+			out.Values[i] = ec._SetTeamMembersPayload_dryRun(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
 				out.Invalids++
 			}

@@ -24,6 +24,7 @@ type Payload struct {
 	RemovedID         *string
 	// These are the changes to a roster.
 	Added, Removed, Changed []*upstream.User
+	DryRun                  bool
 }
 
 // GatewayCaller is whoever has sent a request.

@@ -34,6 +34,7 @@ type Session struct {
 	// takesStale lets a cacheOnly view use the entries that may stand in for a failed call.
 	takesStale bool
 	noRefresh  bool
+	readOnly   bool
 	// list is the name of the whole list that holds what the view reads, if any.
 	list string
 	// indexStandsIn is true if an expired index can stand in for the view's calls.
@@ -128,6 +129,15 @@ func (s Session) WithoutRefresh() Session {
 	s.noRefresh = true
 	return s
 }
+
+// ReadOnly returns a view that refuses every write, as do all views of it.
+func (s Session) ReadOnly() Session {
+	s.readOnly = true
+	return s
+}
+
+// IsReadOnly reports whether the view refuses every write.
+func (s Session) IsReadOnly() bool { return s.readOnly }
 
 // Expect changes the number of reads that the operation is about to begin.
 func (s Session) Expect(reads int) { s.demand.Expect(reads) }

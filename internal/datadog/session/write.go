@@ -24,6 +24,9 @@ type Write struct {
 
 // Write sends a write, and outdates its topics unless it is known to have changed nothing.
 func (s Session) Write(ctx context.Context, w Write) *transport.Error {
+	if s.readOnly {
+		return w.Errorf(transport.Forbidden, "writes are off")
+	}
 	if ctx.Err() != nil {
 		return w.Errorf(transport.Timeout, "the operation ended before this write was sent")
 	}
