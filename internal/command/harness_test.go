@@ -47,7 +47,9 @@ func runWith(ctx context.Context, w *gt.World, streams query.Streams, settings .
 	if streams.Out == nil {
 		streams.Out = &out
 	}
-	streams.Err = &errOut
+	if streams.Err == nil {
+		streams.Err = &errOut
+	}
 	args, getenv := gt.SplitSettings(settings)
 	name, args := config.FindCommand(args)
 	process := command.Process{Streams: streams, Getenv: getenv, Dialer: w.Dialer(), Version: "test"}

@@ -72,6 +72,16 @@ func TestAWholeListIsNotGivenUpUnderARateLimit(t *testing.T) {
 	})
 }
 
+// wayOn returns the variables with which a failed export says to go on.
+func (r result) wayOn(t *testing.T) string {
+	t.Helper()
+	match := regexp.MustCompile(`>> in place of >.* --variables '(.*)'`).FindStringSubmatch(r.err)
+	if match == nil {
+		t.Fatalf("no way on that appends: %s", r.err)
+	}
+	return match[1]
+}
+
 func TestAnExportThatGainsNothingStopsAndCanGoOn(t *testing.T) {
 	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
 		stuck := fakedd.Fault{Status: 429, Header: http.Header{"Retry-After": {"3600"}}}
@@ -83,8 +93,7 @@ func TestAnExportThatGainsNothingStopsAndCanGoOn(t *testing.T) {
 		gt.Equal(t, "pages", len(first.lines()), 1)
 
 		w.SetFaults(nil)
-		variables := "{" + regexp.MustCompile(`"endCursor": ".*"`).FindString(first.err) + "}"
-		rest := run(t, w, "query", "--paginate", "--variables="+variables, rosters).ends(t, 0)
+		rest := run(t, w, "query", "--paginate", rosters, "--variables", first.wayOn(t)).ends(t, 0)
 		expectAllRosters(t, w, append(first.lines(), rest.lines()...))
 	})
 }
@@ -142,10 +151,11 @@ func TestGoingOnAfterAPageWithErrors(t *testing.T) {
 		w.Org.EditTeam(id, func(team *fakedd.Team) { team.Members = []fakedd.Member{{UserID: w.Org.Viewer().ID}} })
 		w.FailWhere(id, fakedd.Fault{Status: 403})
 		first := run(t, w, "query", "--paginate", rosters).ends(t, 1, "drop its last line")
+		again := run(t, w, "query", "--paginate", rosters, "--variables", first.wayOn(t)).ends(t, 1, "drop its last line")
+		gt.Equal(t, "the way on after a second failure", again.wayOn(t), first.wayOn(t))
 
 		w.SetFaults(nil)
-		variables := "{" + regexp.MustCompile(`"endCursor": ".*"`).FindString(first.err) + "}"
-		rest := run(t, w, "query", "--paginate", "--variables="+variables, rosters).ends(t, 0)
+		rest := run(t, w, "query", "--paginate", rosters, "--variables", first.wayOn(t)).ends(t, 0)
 		expectAllRosters(t, w, append(first.lines()[:1], rest.lines()...))
 	})
 }
@@ -166,7 +176,7 @@ func TestListsAreFoundHoweverTheyAreWritten(t *testing.T) {
 				all: teams(first: 5, after: $endCursor) { at: pageInfo { ... on PageInfo { next: endCursor } } } }`
 		r := run(t, w, "query", hidden, "--paginate", "--whole", "--operation", "Mine").ends(t, 0)
 		gt.Equal(t, "pages", len(r.lines()), 3)
-		run(t, w, "query", hidden, "--paginate").ends(t, 1, "name one with --operation")
+		run(t, w, "query", hidden, "--paginate").ends(t, 2, "name one with --operation")
 
 		const unknown = `query($endCursor: String) {
 			team(handle: "none") { members(after: $endCursor) { pageInfo { hasNextPage endCursor } } } }`
@@ -174,7 +184,7 @@ func TestListsAreFoundHoweverTheyAreWritten(t *testing.T) {
 
 		cut := strings.Replace(rosters, "1000", "1", 1)
 		run(t, w, "query", "--paginate", cut).ends(t, 0)
-		r = run(t, w, "query", "--paginate", "--whole", cut).ends(t, 1, "].members is cut short")
+		r = run(t, w, "query", "--paginate", "--whole", cut).ends(t, 1, "members of", "is cut short")
 		gt.Equal(t, "the output", r.out, "")
 		run(t, w, "query", "--paginate", strings.Replace(rosters, "20", "0", 1)).ends(t, 1, "at least 1")
 	})
@@ -201,8 +211,59 @@ func TestBadInputRunsNothing(t *testing.T) {
 		} {
 			run(t, w, append([]string{"query"}, args...)...).ends(t, 2, says)
 		}
-		run(t, w, "query", "--paginate", "{\n  teems }").ends(t, 1, "line 2, column 3", "GRAPHQL_VALIDATION_FAILED")
+		run(t, w, "query", "--paginate", "{\n  teems }").ends(t, 2, "line 2, column 3", "GRAPHQL_VALIDATION_FAILED")
+		run(t, w, "query", "--operation=B", "query A { __typename }").ends(t, 2, `no operation named "B"`)
 		w.ExpectCalls(0)
+	})
+}
+
+func TestAStrayCharacterIsNamed(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		for document, says := range map[string]string{
+			`{ team(handle: 'a') { id } }`:            `column 16: Unexpected single quote character (')`,
+			`{ team(handle: “a”) { id } }`:            "column 16: Unexpected curly quote U+201C '“'",
+			"# it’s é\r\n{ team(handle: ‘a’) { id }}": "line 2, column 16: Unexpected curly quote U+2018",
+			"{ team(handle: \"é\")\u00a0{ id } }":     "column 20: Unexpected no-break space U+00A0",
+			"{ viewer { id\u200b } }":                 "Unexpected character U+200B",
+			`{ team(handle: "a) { id } }`:             "Unterminated string",
+			`{ team(: 'a') { id } }`:                  "column 8: Expected Name",
+		} {
+			run(t, w, "query", document).ends(t, 2, says, "GRAPHQL_PARSE_FAILED")
+		}
+	})
+}
+
+func TestAListThatIsCutShortIsNamedByItsTeam(t *testing.T) {
+	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
+		w.Replace(fakedd.OrgOptions{Teams: 5, Users: 1001})
+		team := giveEveryoneTo(w, "payments")
+		const document = `{ teamsByHandle(handles: ["payments"]) {
+			%s members(first: %d) { nodes { id } pageInfo { hasNextPage } } } }`
+		for selected, says := range map[string]string{
+			"id name h: handle": `members of "payments" is cut short`,
+			"id name":           fmt.Sprintf("members of %q is cut short", team.Name),
+			"id":                fmt.Sprintf("members of %q is cut short", team.ID),
+			"":                  "teamsByHandle[0].members (select handle or id to see whose) is cut short",
+		} {
+			run(t, w, "query", "--whole", fmt.Sprintf(document, selected, 5)).ends(t, 1, says, "raise its first")
+		}
+		r := run(t, w, "query", "--whole", fmt.Sprintf(document, "id", 1000)).ends(t, 1, "--paginate")
+		gt.Equal(t, "advice to raise the largest first", strings.Contains(r.err, "raise"), false)
+	})
+}
+
+func giveEveryoneTo(w *gt.World, handle string) fakedd.Team {
+	everyone := gt.Map(w.Org.Users(), func(u fakedd.User) fakedd.Member { return fakedd.Member{UserID: u.ID} })
+	w.Org.EditTeam(w.Team(handle).ID, func(team *fakedd.Team) { team.Members = everyone })
+	return w.Team(handle)
+}
+
+func TestProgressShowsATotal(t *testing.T) {
+	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
+		w.SetRateLimit(30, time.Minute)
+		counted := strings.Replace(rosters, "nodes { handle", "all: totalCount nodes { handle", 1)
+		runWith(t.Context(), w, query.Streams{ErrIsTerminal: true}, "query", "--paginate", counted).
+			ends(t, 0, "pages: 1, items: 20 of 50, Datadog calls:")
 	})
 }
 

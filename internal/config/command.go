@@ -134,6 +134,9 @@ func LoadQuery(args []string, getenv func(string) string) (*Config, *Query, erro
 	switch {
 	case err != nil:
 		return nil, nil, err
+	case slices.ContainsFunc(q.Variables, hasLostQuotes): // before the words, as PowerShell may split the JSON too
+		return nil, nil, errors.New("the JSON of --variables has lost its quotes, as it does in PowerShell; " +
+			"save it in a file, and give --variables '@variables.json'")
 	case slices.Equal(words, []string{"-"}) && q.File == "":
 		q.File = "-"
 	case len(words) > 1 || len(words) == 1 && !strings.Contains(words[0], "{"):
@@ -147,6 +150,10 @@ func LoadQuery(args []string, getenv func(string) string) (*Config, *Query, erro
 	}
 	c, err = c.load(flags, getenv)
 	return c, q, err
+}
+
+func hasLostQuotes(variables string) bool {
+	return strings.HasPrefix(variables, "{") && strings.Contains(variables, ":") && !strings.Contains(variables, `"`)
 }
 
 // parseMixed reads flags wherever they stand, and returns the other arguments.

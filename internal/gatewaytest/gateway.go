@@ -44,7 +44,7 @@ func (w *World) StartDemo(settings ...string) *Gateway {
 func SplitSettings(settings []string) (args []string, getenv func(string) string) {
 	env := map[string]string{}
 	for _, setting := range settings {
-		if name, value, ok := strings.Cut(setting, "="); ok && !strings.HasPrefix(name, "-") {
+		if name, value, ok := strings.Cut(setting, "="); ok && !strings.HasPrefix(name, "-") && !strings.Contains(name, " ") {
 			env[name] = value
 		} else {
 			args = append(args, setting)

@@ -4,51 +4,35 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
-	"os"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/vektah/gqlparser/v2/ast"
+	"github.com/vektah/gqlparser/v2/parser"
 
 	"teamgraph/internal/config"
-	"teamgraph/internal/surrogate"
 	"teamgraph/internal/textfile"
 )
 
-// maxDocument is far above what the default --max-tokens admits. It keeps a wrong file from filling the memory.
-const maxDocument = 16 << 20
+// maxInputMiB is far above what the default --max-tokens admits.
+const maxInputMiB = 16
 
-// readDocument ends with ctx, though the reading of a terminal or a pipe cannot be stopped.
 func readDocument(ctx context.Context, opts *config.Query, streams Streams) (string, error) {
 	source := "standard input"
-	read := func() ([]byte, error) { return readText(streams.In) }
+	read := func() ([]byte, error) { return textfile.Read(streams.In, maxInputMiB) }
 	switch {
 	case opts.Document != "":
 		source = "the argument"
 		read = func() ([]byte, error) { return textfile.Decode([]byte(opts.Document)) }
 	case opts.File != "" && opts.File != "-":
 		source = "--file " + opts.File
-		read = func() ([]byte, error) { return readFile(opts.File) }
+		read = func() ([]byte, error) { return textfile.ReadFile(opts.File, maxInputMiB) }
 	case streams.InIsTerminal && streams.ErrIsTerminal:
 		_, _ = fmt.Fprintln(streams.Err, "Type the document, and end it with Ctrl-D (on Windows, Ctrl-Z and Enter).")
 	}
-
-	var text []byte
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		text, err = read()
-		done <- err
-	}()
-	select {
-	case <-ctx.Done():
-		return "", ctx.Err()
-	case err := <-done:
-		if err != nil {
-			return "", fmt.Errorf("%s cannot be read: %w", source, err)
-		}
+	text, err := await(ctx, source, read)
+	if err != nil {
+		return "", err
 	}
 
 	var body struct{ Query string }
@@ -61,46 +45,41 @@ func readDocument(ctx context.Context, opts *config.Query, streams Streams) (str
 	return string(text), nil
 }
 
-func readFile(path string) (text []byte, _ error) {
-	file, err := os.Open(path)
-	if err == nil {
-		defer func() { _ = file.Close() }()
-		text, err = readText(file)
+// await ends with ctx, though the reading of a terminal or a pipe cannot be stopped.
+func await(ctx context.Context, source string, read func() ([]byte, error)) ([]byte, error) {
+	var text []byte
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		text, err = read()
+		done <- err
+	}()
+	select {
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	case err := <-done:
+		if err != nil {
+			return nil, fmt.Errorf("%s cannot be read: %w", source, err)
+		}
+		return text, nil
 	}
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		err = pathErr.Err
-	}
-	return text, err
 }
 
-func readText(from io.Reader) ([]byte, error) {
-	raw, err := io.ReadAll(io.LimitReader(from, maxDocument+1))
+// findOperation takes a valid document. The operation is nil if the name does not pick one.
+func findOperation(document, name string) (*ast.QueryDocument, *ast.OperationDefinition, error) {
+	// The executor takes control characters in strings and comments, and this parser does not. No value is read here.
+	plain := strings.Map(func(c rune) rune {
+		if c < ' ' && c != '\n' && c != '\r' {
+			return ' '
+		}
+		return c
+	}, document)
+	tree, err := parser.ParseQuery(&ast.Source{Input: plain})
 	if err != nil {
-		return nil, err
+		return nil, nil, fmt.Errorf("the document's operation cannot be found: %w", err)
 	}
-	if len(raw) > maxDocument {
-		return nil, fmt.Errorf("it is larger than %d MiB", maxDocument>>20)
+	if name == "" && len(tree.Operations) > 1 {
+		return tree, nil, nil
 	}
-	return textfile.Decode(raw)
-}
-
-// decodeVariables returns a new map each time, as the executor may change it. Only the document knows their types.
-func decodeVariables(text string) (map[string]any, error) {
-	const advice = `--variables must be one JSON object, such as '{"handle": "payments"}'`
-	variables := map[string]any{}
-	if text == "" || text == "null" {
-		return variables, nil
-	}
-	if !utf8.ValidString(text) || surrogate.Lone(text) >= 0 {
-		return nil, errors.New("--variables holds text that is not UTF-8, or half of a surrogate pair")
-	}
-	if err := json.Unmarshal([]byte(text), new(json.RawMessage)); err != nil {
-		return nil, fmt.Errorf("%s: %w", advice, err)
-	}
-	decoder := json.NewDecoder(strings.NewReader(text))
-	decoder.UseNumber()
-	if decoder.Decode(&variables) != nil {
-		return nil, errors.New(advice)
-	}
-	return variables, nil
+	return tree, tree.Operations.ForName(name), nil
 }

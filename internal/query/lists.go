@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/ast"
-	"github.com/vektah/gqlparser/v2/parser"
 
 	"teamgraph/internal/config"
 )
@@ -27,6 +26,8 @@ type lists struct {
 type list struct {
 	path                   []string
 	hasNextPage, endCursor []string
+	// items and total are keys in the connection, and ownerName is one beside it. Each is empty unless selected.
+	items, total, ownerName string
 	// nested is true within the items of another connection.
 	nested               bool
 	takesCursor, fromEnd bool
@@ -34,22 +35,14 @@ type list struct {
 
 func (l *list) String() string { return strings.Join(l.path, ".") }
 
-// findLists takes a valid document. It returns nil if that has no such operation, which the executor explains.
-func findLists(document string, opts *config.Query) (*lists, error) {
-	tree, err := parser.ParseQuery(&ast.Source{Input: document})
-	if err != nil {
-		return nil, fmt.Errorf("the document's lists cannot be found: %w", err)
-	}
-	operation := tree.Operations.ForName(opts.Operation)
-	if operation == nil || opts.Operation == "" && len(tree.Operations) > 1 {
-		return nil, nil
-	}
+func findLists(tree *ast.QueryDocument, operation *ast.OperationDefinition, opts *config.Query) (*lists, error) {
 	if operation.Operation != ast.Query {
 		return nil, errors.New("--paginate and --whole are for queries: a mutation runs once, and is always printed")
 	}
 
 	found := &lists{}
 	for _, l := range listsIn(tree, operation.SelectionSet, nil, false) {
+		var err error
 		switch {
 		case opts.Paginate && l.takesCursor && found.paged != nil:
 			return nil, fmt.Errorf("--paginate follows one list, but both %s and %s take $endCursor", found.paged, l)
@@ -95,24 +88,37 @@ func (l *list) checkWhole() error {
 
 // listsIn finds the connections whose items are selected, or that take the cursor. A count alone is never cut short.
 func listsIn(tree *ast.QueryDocument, set ast.SelectionSet, path []string, nested bool) (found []*list) {
-	for _, f := range fieldsOf(tree, set) {
-		l := &list{path: append(slices.Clone(path), f.Alias), nested: nested}
+	fields := fieldsOf(tree, set)
+	ownerName := keyOf(fields, "handle", "name", "email", "id")
+	for _, f := range fields {
+		l := &list{path: append(slices.Clone(path), f.Alias), ownerName: ownerName, nested: nested}
 		after := f.Arguments.ForName("after")
 		l.takesCursor = after != nil && after.Value.Kind == ast.Variable && after.Value.Raw == cursorVariable
 		l.fromEnd = f.Arguments.ForName("last") != nil
-		hasItems := false
-		for _, inner := range fieldsOf(tree, f.SelectionSet) {
-			hasItems = hasItems || isItems(inner)
+		selected := fieldsOf(tree, f.SelectionSet)
+		l.items = keyOf(selected, "nodes", "edges")
+		l.total = keyOf(selected, "totalCount")
+		for _, inner := range selected {
 			if inner.Name == "pageInfo" {
 				l.notePageInfo(inner.Alias, fieldsOf(tree, inner.SelectionSet))
 			}
 		}
-		if hasItems || l.takesCursor {
+		if l.items != "" || l.takesCursor {
 			found = append(found, l)
 		}
 		found = append(found, listsIn(tree, f.SelectionSet, l.path, nested || isItems(f))...)
 	}
 	return found
+}
+
+// keyOf returns the key of the first of those fields that is selected, or "".
+func keyOf(fields []*ast.Field, names ...string) string {
+	for _, name := range names {
+		if i := slices.IndexFunc(fields, func(f *ast.Field) bool { return f.Name == name }); i >= 0 {
+			return fields[i].Alias
+		}
+	}
+	return ""
 }
 
 func isItems(f *ast.Field) bool { return f.Name == "nodes" || f.Name == "edges" }

@@ -1,32 +1,12 @@
 package query
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
-
-	"teamgraph/graph"
 )
-
-// lineOf returns what the server would send. The data is compact already, and may be large.
-func lineOf(res graph.Response) ([]byte, error) {
-	if len(res.Errors) == 0 {
-		return slices.Concat([]byte(`{"data":`), res.Data, []byte("}\n")), nil
-	}
-	errs, err := json.Marshal(res.Errors)
-	if err != nil {
-		return nil, err
-	}
-	line := append([]byte(`{"errors":`), errs...)
-	if res.Data != nil {
-		line = slices.Concat(line, []byte(`,"data":`), res.Data)
-	}
-	return append(line, "}\n"...), nil
-}
 
 // summary tells a person of the first error, as the answer itself often goes to a file. It is nil if there is none.
 func summary(errs gqlerror.List) error {

@@ -20,6 +20,8 @@ type progress struct {
 
 	mu           sync.Mutex
 	pages, calls int
+	// total is 0 unless the paged list gives one.
+	items, total int
 	// paths are the URLs that have been answered. One that is read again is no gain.
 	paths    map[string]bool
 	lastCall time.Time
@@ -79,11 +81,18 @@ func (p *progress) pause(d time.Duration) {
 	p.resumeAt = time.Now().Add(d)
 }
 
-func (p *progress) printPage(out io.Writer, line []byte) error {
+func (p *progress) printPage(out io.Writer, line []byte, read page) error {
 	p.mu.Lock()
 	p.pages++
+	p.items += read.items
+	p.total = read.total
 	p.mu.Unlock()
+	return p.print(out, line)
+}
 
+func (p *progress) say(text string) { _ = p.print(p.terminal, []byte(text+"\n")) }
+
+func (p *progress) print(out io.Writer, line []byte) error {
 	p.screen <- struct{}{}
 	defer func() { <-p.screen }()
 	p.draw("")
@@ -109,7 +118,11 @@ func (p *progress) keepDrawing() {
 func (p *progress) status() string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	text := fmt.Sprintf("pages: %d, Datadog calls: %d", p.pages, p.calls)
+	text := fmt.Sprintf("pages: %d", p.pages)
+	if p.total > 0 {
+		text += fmt.Sprintf(", items: %d of %d", p.items, p.total)
+	}
+	text += fmt.Sprintf(", Datadog calls: %d", p.calls)
 	left := time.Until(p.resumeAt).Round(time.Second)
 	quiet := time.Since(p.lastCall).Round(time.Second)
 	switch {

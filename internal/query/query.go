@@ -9,10 +9,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
 
 	"teamgraph/graph"
 	"teamgraph/internal/config"
+	"teamgraph/internal/envelope"
 	"teamgraph/internal/gateway"
 	"teamgraph/internal/memory"
 	"teamgraph/upstream"
@@ -30,9 +32,11 @@ type Streams struct {
 type InputError struct{ error }
 
 type run struct {
-	cfg      *config.Config
-	opts     *config.Query
-	document string
+	cfg        *config.Config
+	opts       *config.Query
+	document   string
+	variables  variables
+	isMutation bool
 	// lists is nil unless the run pages, or checks that lists are whole.
 	lists    *lists
 	executor *graph.Executor
@@ -65,26 +69,65 @@ func Run(ctx context.Context, settings *config.Config, opts *config.Query, host 
 	}
 	defer end()
 	r.session = session
+	if r.isMutation {
+		return r.mutate(ctx)
+	}
 	return r.printPages(ctx)
 }
 
 func (r *run) prepare(ctx context.Context, streams Streams) (err error) {
-	if _, err := decodeVariables(strings.Join(r.opts.Variables, "")); err != nil {
+	if r.variables, err = readVariables(ctx, r.opts.Variables); err != nil {
 		return err
 	}
 	if r.document, err = readDocument(ctx, r.opts, streams); err != nil {
 		return err
 	}
-	// An invalid document is left to the executor, whose errors give the line.
-	if isValid := r.executor.Validate(r.document) == nil; isValid && (r.opts.Paginate || r.opts.Whole) {
-		r.lists, err = findLists(r.document, r.opts)
+	// What keeps the document from running is left to the executor, whose errors give the line.
+	if isValid := r.executor.Validate(r.document) == nil; !isValid {
+		return nil
+	}
+	tree, operation, err := findOperation(r.document, r.opts.Operation)
+	if operation == nil {
+		return err
+	}
+	r.isMutation = operation.Operation == ast.Mutation
+
+	warnings, err := checkSlips(r.variables, operation)
+	if err != nil {
+		return err
+	}
+	for _, warning := range warnings {
+		_, _ = fmt.Fprintln(streams.Err, "warning:", warning)
+	}
+	if r.opts.Paginate || r.opts.Whole {
+		r.lists, err = findLists(tree, operation, r.opts)
 	}
 	return err
 }
 
+// mutate prints the answer even if it is interrupted, as the writes under way are seen through.
+func (r *run) mutate(ctx context.Context) error {
+	told := make(chan struct{})
+	stop := context.AfterFunc(ctx, func() {
+		defer close(told)
+		r.progress.say("teamgraph: finishing the writes under way; interrupt again to stop at once")
+	})
+	_, err := r.printPage(ctx, "")
+	if stop() {
+		return err
+	}
+	<-told
+	return errors.Join(ctx.Err(), err)
+}
+
 func (r *run) printPages(ctx context.Context) error {
+	cursor := ""
+	if r.opts.Paginate { // it may be going on from a run that failed
+		values, _ := r.variables.merge()
+		cursor, _ = values[cursorVariable].(string)
+	}
 	seen := map[string]bool{}
-	for cursor := ""; ; {
+	for {
 		next, err := r.printPage(ctx, cursor)
 		switch {
 		case err != nil && cursor != "":
@@ -99,39 +142,31 @@ func (r *run) printPages(ctx context.Context) error {
 	}
 }
 
-// printedError is that of a page which is in the output all the same.
-type printedError struct{ error }
-
-// withWayOn says how to go on at the page that has failed, without having that page twice.
-func withWayOn(err error, cursor string) error {
-	step := "add"
-	if _, ok := errors.AsType[printedError](err); ok {
-		step = "drop its last line, and add"
-	}
-	return fmt.Errorf("%w\nThe output is incomplete. To go on from there, %s %q: %q to --variables",
-		err, step, cursorVariable, cursor)
-}
-
 // printPage returns the cursor of the next page, or "" after the last.
 func (r *run) printPage(ctx context.Context, cursor string) (next string, _ error) {
 	res, err := r.answer(ctx, cursor)
 	if err != nil {
 		return "", err
 	}
+	var read page
 	if r.lists != nil && len(res.Errors) == 0 {
-		if next, err = r.lists.follow(res.Data); err != nil {
+		if read, err = r.lists.follow(res.Data[len(envelope.Prefix):]); err != nil {
 			return "", err
 		}
 	}
-	line, err := lineOf(res)
+	line, err := envelope.Wrap(res, nil)
 	if err != nil {
 		return "", err
 	}
-	if err := r.progress.printPage(r.out, line); err != nil {
+	if err := r.progress.printPage(r.out, append(line, '\n'), read); err != nil {
 		return "", fmt.Errorf("the answer cannot be written: %w", err)
 	}
-	if err := summary(res.Errors); err != nil {
+	switch err := summary(res.Errors); {
+	case err == nil:
+		return read.next, nil
+	case res.Data == nil && !hasCode(res.Errors, "INTERNAL"):
+		return "", InputError{err}
+	default:
 		return "", printedError{err}
 	}
-	return next, nil
 }

@@ -3,12 +3,12 @@ package query
 import (
 	"context"
 	"fmt"
-	"strings"
 	"time"
 
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph"
+	"teamgraph/internal/envelope"
 )
 
 const (
@@ -61,7 +61,7 @@ func (r *run) try(ctx context.Context, cursor string) graph.Response {
 	hold := r.memory.Hold()
 	defer hold.Release()
 
-	variables, _ := decodeVariables(strings.Join(r.opts.Variables, "")) // prepare has checked them
+	variables, _ := r.variables.merge()
 	if cursor != "" {
 		variables[cursorVariable] = cursor
 	}
@@ -73,6 +73,7 @@ func (r *run) try(ctx context.Context, cursor string) graph.Response {
 		Caller:         "command line",
 		OwnsCredential: true,
 		Reserve:        hold.Reserve,
+		Prefix:         []byte(envelope.Prefix),
 	}
 	if !r.cfg.AllowWrites {
 		request.NoWrites = "writes are off; add --allow-writes"

@@ -1,0 +1,81 @@
+package command_test
+
+import (
+	"os"
+	"path/filepath"
+	"testing"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"teamgraph/internal/fakedd"
+	gt "teamgraph/internal/gatewaytest"
+)
+
+const (
+	emptyTeam = `mutation($team: String, $dryRun: Boolean = false) {
+		setTeamMembers(input: { teamHandle: $team, members: [], dryRun: $dryRun }) { removed { id } } }`
+	findTeam = `query($team: String, $n: Int) { team(handle: $team) { handle members(first: $n) { totalCount } } }`
+)
+
+func TestASlipInTheVariablesNeverWrites(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		for says, given := range map[string][]string{
+			`"dryrun", which the operation does not declare, and leaves $dryRun unset`: {`{"dryrun": true}`},
+
+			`gives "dryRun" twice`: {`{"dryRun": true}`, `{"dryRun": false}`},
+			`gives "team" twice`:   {`{"team": "other", "team": "payments"}`},
+			`gives "inner" twice`:  {`{"dryRun": false, "outer": [{"inner": 1, "inner": 2}]}`},
+			"is empty":             {""},
+			"no such file":         {"@absent.json"},
+			"'@variables.json'":    {"{dryRun:true}"},
+			"or @ and the path":    {"variables.json"},
+		} {
+			args := []string{"query", "--allow-writes", emptyTeam, `--variables={"team": "payments"}`}
+			for _, text := range given {
+				args = append(args, "--variables="+text)
+			}
+			run(t, w, args...).ends(t, 2, says)
+		}
+		run(t, w, "query", emptyTeam, "--variables", "{team: two", "words}").ends(t, 2, "has lost its quotes")
+		w.ExpectCalls(0)
+	})
+}
+
+func TestVariablesAreMerged(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		r := run(t, w, "query", "--allow-writes", emptyTeam,
+			`--variables={"dryRun": true}`, `--variables={"team": "payments", "dryRun": true}`).ends(t, 0, `"removed":[{`)
+		gt.Equal(t, "writes and warnings", []any{writes(w), r.err}, []any{0, ""})
+
+		run(t, w, "query", findTeam, `--variables={"team": "other"}`, `--variables={"team": "payments"}`).
+			ends(t, 0, `"handle":"payments"`, `warning: --variables gives "team" twice`)
+	})
+}
+
+func TestAHarmlessUndeclaredVariableIsAWarning(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		const warning = `warning: --variables gives "N", which the operation does not declare`
+		run(t, w, "query", findTeam, `--variables={"team": "payments", "N": 1}`).ends(t, 0, warning, "$n")
+		run(t, w, "query", "--allow-writes", emptyTeam, `--variables={"team": "payments", "dryRun": false, "N": 1}`).ends(t, 0, warning)
+		gt.Equal(t, "members", len(w.Team("payments").Members), 0)
+	})
+}
+
+func TestVariablesAreReadHoweverTheyWereSaved(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		w.Org.AddTeam(fakedd.Team{Name: "Zürich", Handle: "zürich"})
+		const text = "{\r\n  \"team\": \"zürich\"\r\n}\r\n"
+		little, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(text)
+		big, _ := unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(text)
+		path := filepath.Join(t.TempDir(), "variables.json")
+		read := func(saved string) result {
+			gt.Equal(t, "writing", os.WriteFile(path, []byte(saved), 0o600), nil)
+			return run(t, w, "query", findTeam, "--variables", "@"+path)
+		}
+		for _, saved := range []string{text, "\uFEFF" + text, little, big} {
+			read(saved).ends(t, 0, `"handle":"zürich"`)
+		}
+		read("{\"team\": \"z\xfcrich\"}").ends(t, 2, path, "save it as UTF-8")
+		read("{\n\"n\": 1,\n}").ends(t, 2, path, "line 3")
+	})
+}

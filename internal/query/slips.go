@@ -1,0 +1,61 @@
+package query
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/vektah/gqlparser/v2/ast"
+)
+
+// slip is something about the variables that was probably not meant.
+type slip struct {
+	text string
+	// mayLoseValue is true if a value that was meant, such as that of dryRun, may not arrive.
+	mayLoseValue bool
+}
+
+// checkSlips refuses a mutation that may have lost a value, and otherwise returns warnings.
+func checkSlips(given variables, operation *ast.OperationDefinition) (warnings []string, _ error) {
+	for _, s := range findSlips(given, operation) {
+		if s.mayLoseValue && operation.Operation == ast.Mutation {
+			return nil, fmt.Errorf("--variables %s; nothing was written", s.text)
+		}
+		warnings = append(warnings, "--variables "+s.text)
+	}
+	return warnings, nil
+}
+
+func findSlips(given variables, operation *ast.OperationDefinition) (slips []slip) {
+	values, repeated := given.merge()
+	for _, name := range repeated {
+		slips = append(slips, slip{fmt.Sprintf("gives %.100q twice, with different values", name), true})
+	}
+
+	var unset []string
+	for _, declared := range operation.VariableDefinitions {
+		if values[declared.Variable] == nil {
+			unset = append(unset, "$"+declared.Variable)
+		}
+	}
+	var undeclared []string
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if operation.VariableDefinitions.ForName(name) == nil {
+			undeclared = append(undeclared, fmt.Sprintf("%.100q", name))
+		}
+	}
+	leaves := ""
+	if len(unset) > 0 {
+		leaves = ", and leaves " + strings.Join(unset, ", ") + " unset"
+	}
+	if len(undeclared) > 0 {
+		text := "gives " + strings.Join(undeclared, ", ") + ", which the operation does not declare"
+		slips = append(slips, slip{text + leaves, len(unset) > 0})
+	}
+	// That is what an unset variable of the shell gives.
+	if len(unset) > 0 && slices.ContainsFunc(given, func(text []byte) bool { return len(text) == 0 }) {
+		slips = append(slips, slip{"is empty" + leaves, true})
+	}
+	return slips
+}
