@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -35,7 +36,12 @@ func shell(t *testing.T, w *gt.World, script string) *exec.Cmd {
 	return process
 }
 
-// recipes returns the scripts of docs/recipes.md by their headings.
+const (
+	everyMembership = "Every membership"
+	csvRecipe       = "All memberships as CSV"
+)
+
+// recipes returns the scripts of docs/recipes.md by their headings, each after the export that it reads.
 func recipes(t *testing.T) map[string]string {
 	t.Helper()
 	if _, err := exec.LookPath("jq"); err != nil {
@@ -49,6 +55,12 @@ func recipes(t *testing.T) map[string]string {
 			scripts[match[1]] = match[2]
 		}
 	}
+	for heading, script := range scripts {
+		if heading != everyMembership && strings.Contains(script, "memberships.jsonl") {
+			scripts[heading] = strings.TrimSpace(scripts[everyMembership]) + " &&\n" + script
+		}
+	}
+	delete(scripts, everyMembership)
 	return scripts
 }
 
@@ -63,7 +75,13 @@ func runScript(t *testing.T, w *gt.World, script string) result {
 
 func TestRecipes(t *testing.T) {
 	t.Parallel()
-	w := gt.NewWorld(t, *recipeTeams)
+	w := gt.NewWorld(t, 0)
+	w.Replace(fakedd.OrgOptions{Seed: 7, Teams: *recipeTeams, Users: max(1300, *recipeTeams*4)})
+	large := gt.Map(w.Org.Users()[:1200], func(u fakedd.User) fakedd.Member { return fakedd.Member{UserID: u.ID} })
+	large[1199].Admin = true // its only admin is past the first 1,000
+	w.Org.EditTeam(w.Team("payments").ID, func(team *fakedd.Team) { team.Members = large })
+	gone := w.Org.AddUser(fakedd.User{Name: new("García"), Email: "gone@example.com", Disabled: true})
+	w.Org.AddTeam(fakedd.Team{Name: "Orphans", Handle: "orphans", Members: []fakedd.Member{{UserID: gone.ID, Admin: true}}})
 	const formula = `=HYPERLINK("https://example.com", "a, b")`
 	robot := w.Org.Users()[slices.IndexFunc(w.Org.Users(), isRobot)]
 	w.Org.AddTeam(fakedd.Team{Name: formula, Handle: "formula", Members: []fakedd.Member{{UserID: robot.ID}}})
@@ -76,8 +94,10 @@ func TestRecipes(t *testing.T) {
 			r := runScript(t, w, script).ends(t, 0)
 			got := r.lines()
 			switch heading {
-			case "All memberships as CSV":
-				rows, err := csv.NewReader(strings.NewReader(r.out)).ReadAll()
+			case csvRecipe:
+				text, isMarked := strings.CutPrefix(r.out, "\uFEFF")
+				gt.Equal(t, "a byte-order mark", isMarked, true)
+				rows, err := csv.NewReader(strings.NewReader(text)).ReadAll()
 				gt.Equal(t, "reading", err, nil)
 				got = gt.Map(rows, func(row []string) string { return strings.Join(row, "\t") })
 			case "A team's page":
@@ -99,12 +119,16 @@ func expectedLines(w *gt.World) map[string][]string {
 	}
 	formula := regexp.MustCompile(`^[=+@-]`)
 	text := func(cell string) string { return formula.ReplaceAllString(cell, "'$0") }
-	add("All memberships as CSV", "team", "name", "email", "role")
+	add(csvRecipe, "team", "name", "email", "role", "status")
+	isEnabledAdmin := func(m fakedd.Member) bool {
+		user, _ := w.Org.User(m.UserID)
+		return m.Admin && !user.Disabled
+	}
 
 	onTeam, inDepartment, department := map[string]bool{}, map[string]bool{}, teamsBelow(w, w.Team("engineering").ID)
 	for _, team := range w.Org.Teams() {
 		add("The organisation chart", append([]string{team.Handle}, parentHandles(w, team)...)...)
-		if !slices.ContainsFunc(team.Members, func(m fakedd.Member) bool { return m.Admin }) {
+		if !slices.ContainsFunc(team.Members, isEnabledAdmin) {
 			add("Teams with no admin", team.Handle)
 		}
 		for _, member := range team.Members {
@@ -118,9 +142,9 @@ func expectedLines(w *gt.World) map[string][]string {
 			}
 			onTeam[user.ID] = true
 			inDepartment[user.ID] = inDepartment[user.ID] || department[team.ID]
-			add("All memberships as CSV", text(team.Name), text(name), user.Email, role)
+			add(csvRecipe, text(team.Name), text(name), user.Email, role, user.Status)
 			if team.Handle == "payments" {
-				add("Who is in a team", user.Email, role)
+				add("Who is in a team", user.Email, role, user.Status)
 			}
 			if isRobot(user) {
 				add("A person's teams", team.Handle, role)
@@ -132,7 +156,7 @@ func expectedLines(w *gt.World) map[string][]string {
 			add("Users in no team", user.Email)
 		}
 		if inDepartment[user.ID] {
-			add("Everyone in a department", user.Email)
+			add("Everyone in a department", user.Email, user.Status)
 		}
 	}
 	want["A team's page"] = expectedPage(w)
@@ -211,20 +235,35 @@ func linesOfPage(t *testing.T, text string) []string {
 	return lines
 }
 
-func TestARecipeThatCannotBeWholePrintsNothing(t *testing.T) {
+func TestAFailedRecipePrintsNothingAndGoesOnAsItsMessageSays(t *testing.T) {
+	t.Parallel()
+	w := gt.NewWorld(t, 130)
+	script := "cd " + t.TempDir() + "\n" + recipes(t)[csvRecipe]
+	whole := runScript(t, w, script).ends(t, 0)
+
+	secondPage := w.Org.Teams()[100:]
+	w.FailWhere(secondPage[slices.IndexFunc(secondPage, hasMembers)].ID, fakedd.Fault{Status: 403})
+	failed := runScript(t, w, script).ends(t, 1, "refused", "drop its last line")
+	gt.Equal(t, "the output", failed.out, "")
+
+	w.SetFaults(nil)
+	script = strings.Replace(script, "\n", "\nsed '$d' teams.jsonl >kept && mv kept teams.jsonl\n", 1)
+	script = strings.Replace(script, ">teams.jsonl", "--variables '"+failed.wayOn(t)+"' >>teams.jsonl", 1)
+	gt.Equal(t, "the rows", runScript(t, w, script).ends(t, 0).lines(), whole.lines())
+}
+
+func TestARecipeFailsIfTheRestOfALargeTeamDoes(t *testing.T) {
 	t.Parallel()
 	w := gt.NewWorld(t, 0)
-	w.Replace(fakedd.OrgOptions{Teams: 5, Users: 1001})
-	everyone := gt.Map(w.Org.Users(), func(u fakedd.User) fakedd.Member { return fakedd.Member{UserID: u.ID} })
-	w.Org.EditTeam(w.Team("payments").ID, func(team *fakedd.Team) { team.Members = everyone })
-	scripts := recipes(t)
-	for _, heading := range []string{"All memberships as CSV", "Users in no team"} {
-		gt.Equal(t, heading, runScript(t, w, scripts[heading]).ends(t, 1, "members is cut short").out, "")
-	}
-	gt.Equal(t, "members", len(runScript(t, w, scripts["Who is in a team"]).ends(t, 0).lines()), len(everyone))
-
-	w.FailWhere(w.Team("payments").ID, fakedd.Fault{Status: 403})
-	gt.Equal(t, "after an error", runScript(t, w, scripts["Teams with no admin"]).ends(t, 1, "refused").out, "")
+	w.Replace(fakedd.OrgOptions{Teams: 5, Users: 1200})
+	team := giveEveryoneTo(w, "payments")
+	w.SetFaults(func(r *http.Request) *fakedd.Fault {
+		if strings.Contains(r.URL.Path, team.ID) && r.URL.Query().Get("page[number]") == "11" {
+			return &fakedd.Fault{Status: 403}
+		}
+		return nil
+	})
+	gt.Equal(t, "the output", runScript(t, w, recipes(t)[csvRecipe]).ends(t, 1, "team.members", "refused").out, "")
 }
 
 func TestAClosedPipeEndsTheRunQuietly(t *testing.T) {
