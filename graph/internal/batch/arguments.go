@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"teamgraph/graph/internal/fault"
+	"teamgraph/internal/optional"
 )
 
 // maxKeyword is above the longest name, handle or email, and far below what a URL can carry.
@@ -66,10 +67,5 @@ func sortOf(orderBy string) (attribute, sort string, descending bool) {
 // Only the last part may be a user's text.
 func listName(parts ...string) string { return strings.Join(parts, "\x00") }
 
-// ValueOf returns what p points to, or the zero value for nil.
-func ValueOf[T any](p *T) (value T) {
-	if p != nil {
-		value = *p
-	}
-	return value
-}
+// ValueOf is optional.Value.
+func ValueOf[T any](p *T) T { return optional.Value(p) }

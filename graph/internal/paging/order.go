@@ -4,7 +4,8 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
+
+	"teamgraph/internal/collation"
 )
 
 // Order says what a list is sorted by.
@@ -47,22 +48,11 @@ func (o Order) guesses() []comparison {
 	return guesses
 }
 
-func textOrders() []comparison {
-	by := func(form func(string) string) comparison {
-		return func(a, b Key) int { return strings.Compare(form(a.Text), form(b.Text)) }
+func textOrders() (orders []comparison) {
+	for _, form := range collation.Forms() {
+		orders = append(orders, func(a, b Key) int { return strings.Compare(form(a.Text), form(b.Text)) })
 	}
-	// Many database locales ignore spaces and punctuation.
-	letters := func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}
-	return []comparison{
-		by(strings.ToLower),
-		by(func(s string) string { return s }),
-		by(func(s string) string { return strings.Map(letters, s) }),
-	}
+	return orders
 }
 
 // withTieBreaks returns the likely ways to make an order total.
