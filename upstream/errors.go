@@ -19,7 +19,11 @@ type Error struct {
 	MayHaveApplied bool
 
 	message string
+	cause
 }
+
+// cause is embedded under this name, so that only transport.CauseOf can read it.
+type cause = transport.Cause
 
 func (e *Error) Error() string { return e.message }
 
@@ -31,7 +35,7 @@ func public(e *transport.Error) error {
 	if e == nil {
 		return nil
 	}
-	return &Error{e.Kind, e.Status, e.RetryAfter, e.MayHaveApplied, e.Error()}
+	return &Error{e.Kind, e.Status, e.RetryAfter, e.MayHaveApplied, e.Error(), e.Cause}
 }
 
 // Kind sorts errors by what a caller can do about them.

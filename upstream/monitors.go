@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"teamgraph/internal/datadog/transport"
 	"teamgraph/upstream/internal/jsonapi"
 )
 
@@ -97,7 +98,7 @@ func (s *Session) monitorsBetween(
 ) (*OwnedPage[*Monitor], error) {
 	if len(sizes) == 0 {
 		message := fmt.Sprintf("one of Datadog's monitors is larger than the limit of %d bytes", s.core().MaxBodyBytes())
-		return nil, &Error{Kind: Unavailable, message: message}
+		return nil, &Error{Kind: Unavailable, message: message, cause: transport.TooLarge}
 	}
 	call := callFrom(start, sizes[0])
 	stop := min(call.end(), end)

@@ -37,6 +37,7 @@ type Error struct {
 	Status         int
 	RetryAfter     time.Duration
 	MayHaveApplied bool
+	Cause
 
 	message string
 	// unsent is true when the request is known not to have left this process.
@@ -82,10 +83,18 @@ func (r *Request) rateLimited(wait time.Duration) *Error {
 func (r *Request) Malformed(cred Credential, status int, cause error) *Error {
 	e := r.Errorf(Unavailable, "Datadog's answer could not be read: %s", clip(cred.Redact(cause.Error())))
 	e.Status = status
+	e.Cause = Undecodable
+	return e
+}
+
+func (r *Request) tooLarge(cred Credential, status int, limit int64) *Error {
+	e := r.Malformed(cred, status, fmt.Errorf("it is larger than the limit of %d bytes", limit))
+	e.Cause = TooLarge
 	return e
 }
 
 func (r *Request) transportError(cred Credential, err error) *Error {
+	cause := NetworkCause(err)
 	netErr, isNet := errors.AsType[net.Error](err)
 	timedOut := errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) || isNet && netErr.Timeout()
 	// The outer errors only add the URL and the addresses of the sockets.
@@ -101,6 +110,7 @@ func (r *Request) transportError(cred Credential, err error) *Error {
 		e = r.Errorf(Unavailable, "the call to Datadog failed: %s; try again later", clip(cred.Redact(err.Error())))
 	}
 	e.unsent = unsent
+	e.Cause = cause
 	return e
 }
 

@@ -3,7 +3,6 @@ package transport
 import (
 	"bytes"
 	"context"
-	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptrace"
@@ -77,7 +76,7 @@ func (c *Client) roundTrip(ctx context.Context, cred Credential, r *Request, sen
 	case int64(len(res.Body)) > c.opts.MaxBodyBytes && r.IfTooLarge != nil:
 		res.Body = r.IfTooLarge
 	case int64(len(res.Body)) > c.opts.MaxBodyBytes:
-		return res, r.Malformed(cred, res.Status, fmt.Errorf("it is larger than the limit of %d bytes", c.opts.MaxBodyBytes))
+		return res, r.tooLarge(cred, res.Status, c.opts.MaxBodyBytes)
 	case r.Trim != nil:
 		res.Body = r.Trim(res.Body)
 	}
