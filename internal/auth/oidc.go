@@ -32,6 +32,8 @@ type issuer struct {
 	verifier *oidc.IDTokenVerifier
 	// algorithms are those that the issuer may sign with.
 	algorithms []string
+	keysURL    string
+	client     *http.Client
 	close      func()
 	log        *slog.Logger
 
@@ -43,13 +45,13 @@ func discover(ctx context.Context, opts OIDC, dialer network.Dialer, log *slog.L
 	transport := &http.Transport{
 		Proxy: http.ProxyFromEnvironment, DialContext: dialer.DialContext, ForceAttemptHTTP2: true, IdleConnTimeout: time.Minute,
 	}
-	through := func(rt http.RoundTripper) context.Context {
-		return oidc.ClientContext(ctx, &http.Client{Transport: rt, Timeout: 10 * time.Second})
-	}
+	clientOf := func(rt http.RoundTripper) *http.Client { return &http.Client{Transport: rt, Timeout: 10 * time.Second} }
+	client := clientOf(transport)
 	var signing struct {
 		Algorithms []string `json:"id_token_signing_alg_values_supported"`
+		KeysURL    string   `json:"jwks_uri"`
 	}
-	provider, err := oidc.NewProvider(through(transport), opts.Issuer)
+	provider, err := oidc.NewProvider(oidc.ClientContext(ctx, client), opts.Issuer)
 	if err == nil {
 		err = provider.Claims(&signing)
 	}
@@ -59,8 +61,8 @@ func discover(ctx context.Context, opts OIDC, dialer network.Dialer, log *slog.L
 
 	// Requests that drain at shutdown may still need keys, so only close ends the fetches.
 	open, endFetches := context.WithCancel(context.WithoutCancel(ctx))
-	keys := context.WithoutCancel(through(&spaced{next: transport, open: open}))
-	i := &issuer{OIDC: opts, algorithms: append(signing.Algorithms, oidc.RS256), log: log}
+	keys := oidc.ClientContext(context.WithoutCancel(ctx), clientOf(&spaced{next: transport, open: open}))
+	i := &issuer{OIDC: opts, algorithms: append(signing.Algorithms, oidc.RS256), keysURL: signing.KeysURL, client: client, log: log}
 	// The library knows only one audience, and only in aud, so verify checks that itself.
 	i.verifier = provider.VerifierContext(keys, &oidc.Config{SkipClientIDCheck: true})
 	i.close = func() {

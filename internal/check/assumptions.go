@@ -1,18 +1,14 @@
 package check
 
-import (
-	"context"
-	"slices"
-
-	"teamgraph/upstream"
-)
+import "context"
 
 type outcome string
 
 const (
-	holds   outcome = "holds"
-	broken  outcome = "does not hold"
-	untried outcome = "could not be tried"
+	holds   outcome = "holds"              // on evidence that could have shown the opposite
+	note    outcome = "note"               // it does not hold, and the gateway copes
+	broken  outcome = "does not hold"      // so a field would be wrong, or always fail
+	untried outcome = "could not be tried" // nothing was seen either way
 )
 
 type verdict struct {
@@ -21,6 +17,7 @@ type verdict struct {
 }
 
 func held() verdict                { return verdict{outcome: holds} }
+func noted(why string) verdict     { return verdict{note, why} }
 func refuted(why string) verdict   { return verdict{broken, why} }
 func cannotTry(why string) verdict { return verdict{untried, why} }
 
@@ -39,6 +36,7 @@ type finding struct {
 }
 
 // tryAssumptions goes through docs/datadog.md. The weightiest come first, in case the calls run out.
+// A new one takes a line here, and a row in threeWays in the tests of the command.
 func (s *sample) tryAssumptions(ctx context.Context) (findings []finding) {
 	for _, assumption := range []struct {
 		claim string
@@ -73,25 +71,4 @@ func (s *sample) tryAssumptions(ctx context.Context) (findings []finding) {
 		findings = append(findings, finding{assumption.claim, assumption.try(ctx)})
 	}
 	return findings
-}
-
-func (s *sample) tryShapes(context.Context) verdict {
-	for _, list := range []struct {
-		name string
-		err  error
-	}{
-		{"users", s.users.err},
-		{"the hierarchy", s.hierarchy.err},
-		{"services", s.services.err},
-		{"monitors", s.monitors.err},
-		{"SLOs", s.slos.err},
-	} {
-		if contradicts(list.err) {
-			return refuted("for " + list.name + ", " + reason(list.err))
-		}
-	}
-	if slices.ContainsFunc(s.teams.value.Items, func(t *upstream.Team) bool { return t.Flaws != "" }) {
-		return refuted("a team has a value of another type")
-	}
-	return held()
 }

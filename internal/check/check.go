@@ -6,7 +6,6 @@ package check
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -14,7 +13,7 @@ import (
 	"teamgraph/internal/gateway"
 )
 
-// Run prints the report. It returns an error unless teams can be read and nothing is contradicted.
+// Run prints the report, and its verdict if that is good. A bad one is the error, for the caller to print.
 func Run(ctx context.Context, settings *config.Config, host gateway.Host, out io.Writer) error {
 	cfg := *settings
 	cfg.RedisURL = "" // what the replicas know would say nothing of Datadog now
@@ -38,27 +37,9 @@ func Run(ctx context.Context, settings *config.Config, host gateway.Host, out io
 	}
 
 	r := report{cfg: settings, version: host.Version, sample: s, neighbours: neighbours, findings: findings}
-	if _, err := io.WriteString(out, r.String()); err != nil {
+	conclusion, failure := r.conclude()
+	if _, err := io.WriteString(out, r.String()+"\n"+conclusion); err != nil {
 		return fmt.Errorf("the report cannot be written: %w", err)
 	}
-	return r.failure()
-}
-
-func (r report) failure() error {
-	var errs []error
-	if r.sample.teams.err != nil {
-		errs = append(errs, errors.New("teams cannot be read: "+r.sample.whyNoTeams()))
-	}
-	for _, f := range r.findings {
-		if f.outcome == broken {
-			errs = append(errs, errors.New("an assumption does not hold; please report it with this output"))
-			break
-		}
-	}
-	for _, n := range r.neighbours {
-		if !n.works {
-			errs = append(errs, fmt.Errorf("the %s that is set cannot be used", n.name))
-		}
-	}
-	return errors.Join(errs...)
+	return failure
 }

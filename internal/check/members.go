@@ -7,7 +7,10 @@ import (
 	"teamgraph/upstream"
 )
 
-const noMembers = "no team on the first page has a member"
+const (
+	noMembers = "no team on the first page has a member"
+	noRoster  = "a listed team's roster gives 404"
+)
 
 // readLargestRoster returns no page if there is no team.
 func (s *sample) readLargestRoster(ctx context.Context) (*upstream.Team, answer[*memberPage]) {
@@ -23,9 +26,13 @@ func (s *sample) tryUserCount(ctx context.Context) verdict {
 	switch {
 	case roster.err != nil:
 		return failed(roster.err)
-	case roster.value == nil:
+	case team == nil:
 		return cannotTry(noTeams)
-	case team.UserCount == nil || int(*team.UserCount) != roster.value.Total:
+	case roster.value == nil:
+		return cannotTry(noRoster)
+	case team.UserCount == nil:
+		return noted("none came, so userCount is null and members { totalCount } costs a call")
+	case int(*team.UserCount) != roster.value.Total:
 		return refuted("they differ, so members { totalCount } may be wrong")
 	case roster.value.Total == 0:
 		return cannotTry(noMembers)
@@ -39,7 +46,10 @@ func (s *sample) tryUserMemberships(ctx context.Context) verdict {
 	if roster.err != nil {
 		return cannotTry(reason(roster.err))
 	}
-	if roster.value == nil || len(roster.value.Items) == 0 {
+	if team != nil && roster.value == nil {
+		return cannotTry(noRoster)
+	}
+	if team == nil || len(roster.value.Items) == 0 {
 		return cannotTry(noMembers)
 	}
 	// Only an admin shows whether roles come.
@@ -52,6 +62,9 @@ func (s *sample) tryUserMemberships(ctx context.Context) verdict {
 	})
 	if own.err != nil {
 		return failed(own.err)
+	}
+	if own.value == nil {
+		return refuted("a member's own list gives 404, so a user's teams are null")
 	}
 	same := find(own.value, func(m *upstream.Membership) bool { return m.TeamID == team.ID })
 	if same == nil || same.Admin != member.Admin {

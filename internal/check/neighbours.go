@@ -4,11 +4,11 @@ import (
 	"context"
 	"errors"
 	"net"
-	"strings"
 
 	"teamgraph/internal/auth"
 	"teamgraph/internal/config"
 	"teamgraph/internal/datadog/replica"
+	"teamgraph/internal/datadog/transport"
 	"teamgraph/internal/network"
 	"teamgraph/internal/redisclient"
 )
@@ -44,7 +44,7 @@ func tryRedis(ctx context.Context, url string, dialer network.Dialer) (state str
 	case isUnfit:
 		return unfit.Reason(), false
 	case err != nil:
-		return "cannot be used: " + networkReason(err), false
+		return "cannot be used: " + describe(transport.NetworkCause(err)), false
 	case !allowsInfo:
 		return "answers, and runs scripts, but refuses INFO; allow it, or turn persistence off", true
 	}
@@ -59,9 +59,11 @@ func tryIssuer(ctx context.Context, url string, dialer network.Dialer) (state st
 		return "gives its configuration and its keys", true
 	case errors.Is(err, auth.ErrNoKeys):
 		return "gives its configuration, but not its keys", false
+	case errors.Is(err, auth.ErrNoSigningKey):
+		return "lists no key for signatures, so every JWT is refused", false
 	case isNetwork:
-		return "cannot be reached: " + networkReason(err), false
-	case strings.Contains(err.Error(), "did not match"):
+		return "cannot be reached: " + describe(transport.NetworkCause(err)), false
+	case errors.Is(err, auth.ErrOtherIssuer):
 		return "calls itself by another URL; --oidc-issuer must match it to the letter", false
 	}
 	return "has no configuration at that URL", false

@@ -1,23 +1,49 @@
 package check
 
-import "context"
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
 
+	"teamgraph/upstream"
+)
+
+var (
+	errNoTeam   = errors.New("there is no team to ask about")
+	errNoOnCall = errors.New("each team tried gives 404, as a missing route would")
+)
+
+func hasOnCall(a answer[*upstream.OnCall]) bool   { return a.value != nil }
+func lacksOnCall(a answer[*upstream.OnCall]) bool { return a.value == nil && a.err == nil }
+
+// onCallError is nil only if some team's On-Call was read.
+func (s *sample) onCallError() error {
+	switch {
+	case len(s.onCall) == 0:
+		return errNoTeam
+	case slices.ContainsFunc(s.onCall, hasOnCall):
+		return nil
+	}
+	return cmp.Or(s.lastOnCallError(), errNoOnCall)
+}
+
+func (s *sample) lastOnCallError() error { return s.onCall[len(s.onCall)-1].err }
+
+// tryNoOnCall needs both answers, as a 404 alone may say nothing of the team.
 func (s *sample) tryNoOnCall(context.Context) verdict {
-	result := cannotTry("none of the teams tried gave one")
-	if len(s.onCall) == 0 {
-		return cannotTry(noTeams)
+	if err := s.onCallError(); err != nil {
+		return failed(err)
 	}
-	for _, onCall := range s.onCall {
-		switch {
-		case contradicts(onCall.err):
-			return failed(onCall.err)
-		case onCall.err == nil && onCall.value == nil:
-			result = held()
-		case onCall.err != nil && result.outcome != holds:
-			result = failed(onCall.err)
-		}
+	switch err := s.lastOnCallError(); {
+	case contradicts(err):
+		return failed(err)
+	case slices.ContainsFunc(s.onCall, lacksOnCall):
+		return held()
+	case err != nil:
+		return failed(err)
 	}
-	return result
+	return cannotTry("none of the teams tried gave one")
 }
 
 func (s *sample) tryEscalations(context.Context) verdict {

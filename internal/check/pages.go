@@ -1,11 +1,13 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
-	"unicode"
 
+	"teamgraph/internal/collation"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -28,6 +30,9 @@ func (s *sample) tryFullPages(ctx context.Context) verdict {
 		if last.err != nil {
 			return failed(last.err)
 		}
+		if last.value.Total == first.Total && len(last.value.Items) > 0 && last.value.Items[0].ID == first.Items[0].ID {
+			return refuted("the last page is the first again, so long lists fail")
+		}
 		pages = append(pages, page{number, len(last.value.Items), last.value.Total})
 	}
 
@@ -43,29 +48,32 @@ func (s *sample) tryFullPages(ctx context.Context) verdict {
 	return result
 }
 
-// tryCollation knows the orders by which graph/internal/paging finds the place of a cursor.
-func (s *sample) tryCollation(context.Context) verdict {
+func (s *sample) tryCollation(ctx context.Context) verdict {
 	teams := s.teams.value.Items
 	if len(teams) < 2 {
 		return cannotTry("there are fewer than two teams")
 	}
-	onlyLetters := func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}
-	for _, form := range []func(string) string{
-		strings.ToLower,
-		strings.Clone,
-		func(name string) string { return strings.Map(onlyLetters, name) },
-	} {
+	for _, form := range collation.Forms() {
 		compare := func(a, b *upstream.Team) int { return strings.Compare(form(a.Name), form(b.Name)) }
 		if slices.IsSortedFunc(teams, compare) {
 			return held()
 		}
 	}
-	return refuted("a cursor may lose its place if its team is deleted")
+	// The opposite order tells an unknown collation from none.
+	reversed := s.readTeams(ctx, upstream.TeamQuery{Parts: upstream.TeamPlain, Sort: "-name"}, 0)
+	switch {
+	case reversed.err != nil:
+		return failed(reversed.err)
+	case len(reversed.value.Items) > 0 && reversed.value.Items[0].ID == teams[0].ID:
+		return refuted(noSort)
+	}
+	return noted("they are in another, so a cursor may be refused if its team and those around it are deleted")
+}
+
+const noSort = "sort has no effect, so orderBy gives another order"
+
+func byUserCount(a, b *upstream.Team) int {
+	return cmp.Compare(optional.Value(a.UserCount), optional.Value(b.UserCount))
 }
 
 func (s *sample) tryTies(ctx context.Context) verdict {
@@ -82,13 +90,16 @@ func (s *sample) tryTies(ctx context.Context) verdict {
 		if page.value.Total != s.teams.value.Total {
 			return cannotTry("the teams changed meanwhile")
 		}
+		if !slices.IsSortedFunc(page.value.Items, byUserCount) {
+			return refuted(noSort)
+		}
 		pages[number] = page.value.Items
 	}
 	if slices.ContainsFunc(pages[1], func(t *upstream.Team) bool { return teamByID(pages[0], t.ID) != nil }) {
-		return refuted("pages overlap, so that order reads all teams")
+		return noted("pages overlap, so that order reads all teams")
 	}
 	// The client has refused an empty page before the end of its list.
-	if valueOf(pages[0][len(pages[0])-1].UserCount) != valueOf(pages[1][0].UserCount) {
+	if optional.Value(pages[0][len(pages[0])-1].UserCount) != optional.Value(pages[1][0].UserCount) {
 		return cannotTry(noTie)
 	}
 	return held()

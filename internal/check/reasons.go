@@ -3,70 +3,57 @@ package check
 import (
 	"errors"
 	"fmt"
-	"net/http"
-	"strings"
 
+	"teamgraph/internal/datadog/transport"
 	"teamgraph/upstream"
 )
-
-const tooLarge = "an answer is larger than --upstream-max-bytes"
-
-var errNoTeam = errors.New("there is no team to ask about")
 
 // reason says why a read failed, in words of our own.
 func reason(err error) string {
 	e, ok := errors.AsType[*upstream.Error](err)
 	switch {
-	case errors.Is(err, errNoTeam):
-		return errNoTeam.Error()
+	case errors.Is(err, errNoTeam), errors.Is(err, errNoOnCall):
+		return err.Error()
 	case !ok || e.Kind == upstream.TooManyCalls:
 		return "the check has made all the calls that it may"
 	case e.Kind == upstream.RateLimited:
 		return fmt.Sprintf("the rate limit is spent for %s", e.RetryAfter)
 	case e.Kind == upstream.Timeout:
-		return "no answer came in time"
+		return describe(transport.NoAnswerInTime)
 	case e.Kind == upstream.Forbidden:
 		return "the permission is missing"
-	case isTooLarge(e):
-		return tooLarge
-	case e.Status == 0:
-		return networkReason(err)
-	case e.Status < http.StatusMultipleChoices:
-		return "the answer cannot be read"
+	case transport.CauseOf(err) != 0:
+		return describe(transport.CauseOf(err))
+	case e.Status == 0: // the breaker has made no call
+		return "calls are paused, as they keep failing"
 	}
 	return fmt.Sprintf("the answer has status %d", e.Status)
 }
 
-func isTooLarge(e *upstream.Error) bool {
-	return e.Status < http.StatusMultipleChoices && strings.Contains(e.Error(), "larger than the limit")
-}
-
-// networkReason goes by the text, which is all that the client keeps of the cause.
-func networkReason(err error) string {
-	says := func(words string) bool { return strings.Contains(err.Error(), words) }
-	switch {
-	case says("lookup "):
+func describe(cause transport.Cause) string {
+	switch cause {
+	case transport.UnknownHost:
 		return "the host's address cannot be looked up"
-	case says("refused"):
+	case transport.ConnectionRefused:
 		return "the connection is refused"
-	case says("certificate"):
+	case transport.UntrustedCertificate:
 		return "the server's certificate is not trusted"
-	case says("tls:"), says("HTTP response to HTTPS"):
+	case transport.FailedHandshake:
 		return "the TLS handshake fails"
-	case says("timeout"), says("deadline"):
+	case transport.NoAnswerInTime:
 		return "no answer came in time"
+	case transport.TooLarge:
+		return "an answer is larger than --upstream-max-bytes"
+	case transport.Undecodable:
+		return "the answer cannot be read"
+	default:
+		return "the connection fails"
 	}
-	return "the connection fails"
 }
 
 // contradicts reports whether Datadog has rejected a request, or answered it in another shape than is assumed.
 func contradicts(err error) bool {
-	e, ok := errors.AsType[*upstream.Error](err)
-	if !ok || isTooLarge(e) {
-		return false
-	}
-	cannotBeDecoded := e.Status >= http.StatusOK && strings.HasPrefix(e.Error(), "Datadog's answer could not be read")
-	return e.Kind == upstream.Invalid || cannotBeDecoded
+	return upstream.IsKind(err, upstream.Invalid) || transport.CauseOf(err) == transport.Undecodable
 }
 
 func (s *sample) isCredentialRefused() bool {

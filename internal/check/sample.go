@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -68,6 +69,10 @@ func (s *sample) readTeams(ctx context.Context, q upstream.TeamQuery, number int
 	return read(ctx, s.meter, func(ctx context.Context) (*teamPage, error) { return s.session.Teams(ctx, q, number) })
 }
 
+func (s *sample) search(ctx context.Context, keyword string) answer[*teamPage] {
+	return s.readTeams(ctx, upstream.TeamQuery{Parts: upstream.TeamPlain, Keyword: keyword}, 0)
+}
+
 func (s *sample) readMembers(ctx context.Context, q upstream.MemberQuery) answer[*memberPage] {
 	return read(ctx, s.meter, func(ctx context.Context) (*memberPage, error) { return s.session.Members(ctx, q, 0) })
 }
@@ -88,7 +93,7 @@ func readOwned[T any](
 // bySize returns the teams of the first page, the largest first.
 func (s *sample) bySize() []*upstream.Team {
 	return slices.SortedStableFunc(slices.Values(s.teams.value.Items), func(a, b *upstream.Team) int {
-		return cmp.Compare(valueOf(b.UserCount), valueOf(a.UserCount))
+		return cmp.Compare(optional.Value(b.UserCount), optional.Value(a.UserCount))
 	})
 }
 
@@ -100,21 +105,6 @@ func (s *sample) teamsOfAllSizes() []*upstream.Team {
 		return teams
 	}
 	return append(teams[:large], teams[len(teams)-1])
-}
-
-// onCallError is nil if any team's On-Call could be asked for.
-func (s *sample) onCallError() error {
-	if len(s.onCall) == 0 {
-		return errNoTeam
-	}
-	return s.onCall[0].err
-}
-
-func valueOf[T any](p *T) (value T) {
-	if p != nil {
-		value = *p
-	}
-	return value
 }
 
 // find returns the first item that matches, or nil.

@@ -1,16 +1,13 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
 
+	"teamgraph/internal/datadog/transport"
 	"teamgraph/upstream"
-)
-
-const (
-	notFound = "one of the whole list is not found, so answers may lack some"
-	noFilter = "the filter does not work"
 )
 
 // otherCase returns a spelling that differs from the text, if it has letters.
@@ -24,90 +21,101 @@ func otherCase(text string) string {
 // canBeAsked excludes a text with a comma, for which the client reads the whole catalog, and one with no case.
 func canBeAsked(text string) bool { return !strings.Contains(text, ",") && otherCase(text) != text }
 
-// seek reports whether a filter lets an item of the whole list through.
-func seek[T any](ctx context.Context, m *meter, list ownedList[T], key string, isItem func(T) bool) verdict {
-	found := readOwned(ctx, m, list, key, 0)
-	switch {
-	case found.err != nil:
-		return failed(found.err)
-	case slices.ContainsFunc(found.value.All(), isItem):
-		return held()
-	case found.value.More:
-		return cannotTry("too many match")
-	}
-	return refuted(notFound)
+const noService = "no service on the first page would show it"
+
+func (s *sample) serviceFilter(list ownedList[*upstream.Service], texts func(*upstream.Service) []string) filter[*upstream.Service] {
+	return filter[*upstream.Service]{s.meter, s.services, list, func(v *upstream.Service) string { return v.ID }, texts}
 }
 
-func (s *sample) seekService(
-	ctx context.Context,
-	list ownedList[*upstream.Service],
-	keyOf func(*upstream.Service) string,
-) verdict {
+func (s *sample) byOwner() filter[*upstream.Service] {
+	return s.serviceFilter(s.session.Services, func(v *upstream.Service) []string {
+		return append([]string{v.Owner}, v.AdditionalOwners...)
+	})
+}
+
+func (s *sample) byName() filter[*upstream.Service] {
+	return s.serviceFilter(s.session.ServicesNamed, func(v *upstream.Service) []string { return []string{v.Name} })
+}
+
+func (s *sample) ownedService() *upstream.Service {
+	return find(s.services.value.All(), func(v *upstream.Service) bool { return canBeAsked(v.Owner) })
+}
+
+func (s *sample) tryOwnerFilter(ctx context.Context) verdict {
 	if s.services.err != nil {
 		return cannotTry(reason(s.services.err))
 	}
-	service := find(s.services.value.All(), func(v *upstream.Service) bool { return canBeAsked(keyOf(v)) })
+	service := s.ownedService()
 	if service == nil {
-		return cannotTry("no service on the first page would show it")
+		return cannotTry(noService)
 	}
-	return seek(ctx, s.meter, list, keyOf(service), func(v *upstream.Service) bool { return v.ID == service.ID })
-}
-
-func ownerOf(service *upstream.Service) string { return service.Owner }
-
-func (s *sample) tryOwnerFilter(ctx context.Context) verdict {
-	if result := s.seekService(ctx, s.session.Services, ownerOf); result.outcome != holds {
-		return result
-	}
-	all := s.services.value.All()
-	owner := find(all, func(v *upstream.Service) bool { return canBeAsked(v.Owner) }).Owner
-	found := readOwned(ctx, s.meter, s.session.Services, owner, 0)
-	if found.err != nil {
-		return failed(found.err)
-	}
-	isUnrelated := func(v *upstream.Service) bool {
-		return !mentions(v.Owner, owner) && !mentions(strings.Join(v.AdditionalOwners, " "), owner)
-	}
-	if slices.ContainsFunc(found.value.All(), isUnrelated) {
-		return refuted("others come too, so a team's services cost more calls")
-	}
-	return held()
-}
-
-func mentions(text, part string) bool {
-	return strings.Contains(strings.ToLower(text), strings.ToLower(part))
+	return judge(s.byOwner().seek(ctx, service.Owner, service))
 }
 
 func (s *sample) tryOwnerCase(ctx context.Context) verdict {
-	if s.tryOwnerFilter(ctx).outcome == broken {
-		return cannotTry(noFilter)
+	if base := s.tryOwnerFilter(ctx); base.outcome != holds {
+		return lacking(base)
 	}
-	return s.seekService(ctx, s.session.Services, func(v *upstream.Service) string { return otherCase(v.Owner) })
+	service := s.ownedService()
+	seen, err := s.byOwner().seek(ctx, otherCase(service.Owner), service)
+	return judgeCase(seen, err, func() bool { return s.hasOwnerInOtherCase(ctx) })
 }
 
-func (s *sample) tryNameCase(ctx context.Context) verdict {
-	return s.seekService(ctx, s.session.ServicesNamed, func(v *upstream.Service) string { return otherCase(v.Name) })
+// hasOwnerInOtherCase compares owners with handles, which the gateway sends as they are spelt.
+func (s *sample) hasOwnerInOtherCase(ctx context.Context) bool {
+	var owners []string
+	for _, service := range s.services.value.All() {
+		owners = append(owners, service.Owner)
+	}
+	return slices.ContainsFunc(s.teamsCalled(ctx, owners), func(t *upstream.Team) bool {
+		differs := func(owner string) bool { return owner != t.Handle && strings.EqualFold(owner, t.Handle) }
+		return slices.ContainsFunc(owners, differs)
+	})
 }
 
 func (s *sample) tryFurtherOwners(ctx context.Context) verdict {
-	if s.tryOwnerFilter(ctx).outcome == broken {
-		return cannotTry(noFilter)
+	if base := s.tryOwnerFilter(ctx); base.outcome != holds {
+		return lacking(base)
 	}
-	further := func(v *upstream.Service) string {
-		if len(v.AdditionalOwners) == 0 || mentions(v.Owner, v.AdditionalOwners[0]) {
-			return ""
-		}
-		return v.AdditionalOwners[0]
+	service := find(s.services.value.All(), func(v *upstream.Service) bool {
+		return len(v.AdditionalOwners) > 0 && canBeAsked(v.AdditionalOwners[0]) && !mentions(v.Owner, v.AdditionalOwners[0])
+	})
+	if service == nil {
+		return cannotTry(noService)
 	}
-	// The assumption is that the search fails.
-	switch result := s.seekService(ctx, s.session.Services, further); {
-	case result.outcome == holds:
-		return refuted("it finds them, which does no harm")
-	case result.why == notFound:
+	switch seen, err := s.byOwner().seek(ctx, service.AdditionalOwners[0], service); seen {
+	case missed:
 		return held()
+	case picked, unrivalled:
+		return noted("it finds them, which does no harm")
 	default:
-		return result
+		return judge(seen, err)
 	}
+}
+
+// tryNameCase prefers a name with capitals. The gateway also asks in lower case, and so finds any other.
+func (s *sample) tryNameCase(ctx context.Context) verdict {
+	if s.services.err != nil {
+		return cannotTry(reason(s.services.err))
+	}
+	all := s.services.value.All()
+	service := cmp.Or(
+		find(all, func(v *upstream.Service) bool { return canBeAsked(v.Name) && hasCapitals(v.Name) }),
+		find(all, func(v *upstream.Service) bool { return canBeAsked(v.Name) }),
+	)
+	if service == nil {
+		return cannotTry(noService)
+	}
+	if seen, err := s.byName().seek(ctx, otherCase(service.Name), service); seen != missed {
+		return judge(seen, err)
+	}
+	if hasCapitals(service.Name) {
+		return refuted("a name with capitals is not found in lower case, so datadogService may be null")
+	}
+	if seen, err := s.byName().seek(ctx, service.Name, service); seen != picked && seen != unrivalled {
+		return judge(seen, err)
+	}
+	return noted("it minds case, which does no harm, as all names seen are in lower case")
 }
 
 func (s *sample) trySchemas(context.Context) verdict {
@@ -121,11 +129,11 @@ func (s *sample) trySchemas(context.Context) verdict {
 	case all[0].SchemaWithheld && s.meter.sawSchemasRejected():
 		return refuted("they are refused, so additionalOwners and coOwned fail")
 	case all[0].SchemaWithheld:
-		return cannotTry(tooLarge)
+		return cannotTry(describe(transport.TooLarge))
 	case slices.ContainsFunc(all, func(v *upstream.Service) bool { return v.Flaws.Of("AdditionalOwners") != nil }):
 		return refuted("one is missing or unreadable, so additionalOwners fails")
 	case !slices.ContainsFunc(all, func(v *upstream.Service) bool { return v.AdditionalOwners != nil }):
-		return refuted("none came, so additionalOwners is null")
+		return noted("none came, so additionalOwners is null and coOwned goes by owner alone")
 	}
 	return held()
 }

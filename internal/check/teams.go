@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -32,19 +33,24 @@ func (s *sample) tryNamedFields(ctx context.Context) verdict {
 	if !slices.EqualFunc(s.teams.value.Items, named.value.Items, haveSameAttributes) {
 		return refuted("the teams differ from those of the plain list")
 	}
+	if !slices.ContainsFunc(named.value.Items, hasBadge) && !slices.ContainsFunc(named.value.Items, hasModules) {
+		return cannotTry("the parameter was not seen to have an effect")
+	}
 	return held()
 }
 
 func haveSameAttributes(a, b *upstream.Team) bool {
 	return a.ID == b.ID && a.Name == b.Name && a.Handle == b.Handle &&
-		valueOf(a.Summary) == valueOf(b.Summary) &&
-		valueOf(a.Description) == valueOf(b.Description) &&
-		valueOf(a.UserCount) == valueOf(b.UserCount) &&
-		valueOf(a.LinkCount) == valueOf(b.LinkCount) &&
-		valueOf(a.CreatedAt).Equal(valueOf(b.CreatedAt))
+		optional.Value(a.Summary) == optional.Value(b.Summary) &&
+		optional.Value(a.Description) == optional.Value(b.Description) &&
+		optional.Value(a.UserCount) == optional.Value(b.UserCount) &&
+		optional.Value(a.LinkCount) == optional.Value(b.LinkCount) &&
+		optional.Value(a.CreatedAt).Equal(optional.Value(b.CreatedAt))
 }
 
-func hasBadge(t *upstream.Team) bool { return valueOf(t.Avatar) != "" || valueOf(t.Banner) != 0 }
+func hasBadge(t *upstream.Team) bool {
+	return optional.Value(t.Avatar) != "" || optional.Value(t.Banner) != 0
+}
 
 // tryBadges compares with the hierarchy, the only other read that has them.
 func (s *sample) tryBadges(ctx context.Context) verdict {
@@ -63,7 +69,7 @@ func (s *sample) tryBadges(ctx context.Context) verdict {
 	}
 	for _, witness := range witnesses {
 		t := teamByID(listed, witness.ID)
-		if t != nil && (valueOf(t.Avatar) != valueOf(witness.Avatar) || valueOf(t.Banner) != valueOf(witness.Banner)) {
+		if t != nil && (optional.Value(t.Avatar) != optional.Value(witness.Avatar) || optional.Value(t.Banner) != optional.Value(witness.Banner)) {
 			return refuted("the hierarchy shows others, so avatar and banner may be wrong or null")
 		}
 	}
@@ -83,13 +89,20 @@ func (s *sample) badgesInHierarchy() (teams []*upstream.Team) {
 	return slices.DeleteFunc(teams, func(t *upstream.Team) bool { return !hasBadge(t) })
 }
 
-// tryModules can only confirm, as no other read has them.
+func hasModules(t *upstream.Team) bool { return t.VisibleModules != nil || t.HiddenModules != nil }
+
+// tryModules cannot miss them, as no other read has them.
 func (s *sample) tryModules(ctx context.Context) verdict {
 	named := s.readNamed(ctx)
 	if named.err != nil {
 		return cannotTry(reason(named.err))
 	}
-	hasModules := func(t *upstream.Team) bool { return t.VisibleModules != nil || t.HiddenModules != nil }
+	isFlawed := func(t *upstream.Team) bool {
+		return t.Flaws.Of("VisibleModules") != nil || t.Flaws.Of("HiddenModules") != nil
+	}
+	if slices.ContainsFunc(named.value.Items, isFlawed) {
+		return refuted("they are of another type, so their fields fail")
+	}
 	if !slices.ContainsFunc(named.value.Items, hasModules) {
 		return cannotTry("none came, and no other read shows them")
 	}
@@ -103,7 +116,7 @@ func (s *sample) tryIncludedLinks(ctx context.Context) verdict {
 		return failed(page.err)
 	}
 	if slices.ContainsFunc(page.value.Items, func(t *upstream.Team) bool { return t.LinksWithheld }) {
-		return refuted("fewer came than link_count, so links cost a call for each team")
+		return noted("fewer came than link_count, so links cost a call for each team")
 	}
 	team := find(page.value.Items, func(t *upstream.Team) bool { return len(t.Links) > 0 })
 	if team == nil {
@@ -115,8 +128,11 @@ func (s *sample) tryIncludedLinks(ctx context.Context) verdict {
 	if own.err != nil {
 		return failed(own.err)
 	}
+	if own.value == nil {
+		return cannotTry("the team's own list gives 404")
+	}
 	same := func(a, b *upstream.Link) bool {
-		return a.ID == b.ID && a.Label == b.Label && a.URL == b.URL && valueOf(a.Position) == valueOf(b.Position)
+		return a.ID == b.ID && a.Label == b.Label && a.URL == b.URL && optional.Value(a.Position) == optional.Value(b.Position)
 	}
 	if !slices.EqualFunc(team.Links, own.value, same) {
 		return refuted("they differ from the team's own list")
@@ -132,10 +148,18 @@ func (s *sample) tryIncludedPermissions(ctx context.Context) verdict {
 	if page.err != nil {
 		return failed(page.err)
 	}
-	if slices.ContainsFunc(page.value.Items, func(t *upstream.Team) bool { return len(t.Permissions) == 0 }) {
-		return refuted("a team came with none, so viewerPermissions is of no use")
+	result := cannotTry(noTeams)
+	for _, team := range page.value.Items {
+		switch {
+		case team.Permissions == nil:
+			result = noted("a team came without them, so its viewerPermissions is null")
+		case len(team.Permissions) == 0:
+			return refuted("a team came with none that can be read, so its viewerPermissions is empty")
+		case result.outcome == untried:
+			result = held()
+		}
 	}
-	return held()
+	return result
 }
 
 func (s *sample) trySearch(ctx context.Context) verdict {
@@ -144,11 +168,23 @@ func (s *sample) trySearch(ctx context.Context) verdict {
 	}
 	// The longest handle is the least likely to match many other teams.
 	team := slices.MaxFunc(s.teams.value.Items, func(a, b *upstream.Team) int { return len(a.Handle) - len(b.Handle) })
-	found := s.readTeams(ctx, upstream.TeamQuery{Parts: upstream.TeamPlain, Keyword: team.Handle}, 0)
-	switch {
-	case found.err != nil:
+	found := s.search(ctx, team.Handle)
+	if found.err != nil {
 		return failed(found.err)
-	case teamByID(found.value.Items, team.ID) != nil:
+	}
+	came := teamByID(found.value.Items, team.ID) != nil
+	if found.value.Total >= s.teams.value.Total {
+		// All teams may match, as by their members' emails, but not this as well.
+		control := s.search(ctx, "teamgraph-check-matches-no-team")
+		if control.err != nil {
+			return failed(control.err)
+		}
+		if control.value.Total >= s.teams.value.Total {
+			return refuted("any keyword finds all teams, so teams(search:) is wrong")
+		}
+	}
+	switch {
+	case came:
 		return held()
 	case found.value.Total > len(found.value.Items):
 		return cannotTry("too many teams match")

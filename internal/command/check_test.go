@@ -24,6 +24,9 @@ func check(t *testing.T, w *gt.World, settings ...string) result {
 	for _, call := range w.Calls() {
 		gt.Equal(t, "the method", call.Method, http.MethodGet)
 	}
+	if r.status != 2 {
+		expectOneVerdict(t, r)
+	}
 	private := []string{"secret-", "@", "127.0.0.1"}
 	for _, team := range w.Org.Teams() {
 		private = append(private, team.Name, team.Handle, team.ID)
@@ -36,16 +39,29 @@ func check(t *testing.T, w *gt.World, settings ...string) result {
 	return r
 }
 
+// expectOneVerdict looks at the last line, which for a failure is all of standard error but its warnings.
+func expectOneVerdict(t *testing.T, r result) {
+	t.Helper()
+	lines := strings.Split(strings.TrimSpace(r.out+r.err), "\n")
+	prefix := "Verdict: "
+	if r.status != 0 {
+		lines = strings.Split(strings.TrimSpace(r.err), "\n")
+		prefix = "teamgraph: "
+	}
+	if !strings.HasPrefix(lines[len(lines)-1], prefix) {
+		t.Errorf("it ends with %q", lines[len(lines)-1])
+	}
+}
+
 func TestCheckOfAHealthyOrganisation(t *testing.T) {
 	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
 		w.Replace(fakedd.OrgOptions{Seed: 1, Teams: 250})
 		withCapitalTags(w)
 		w.SetRateLimit(100, time.Minute)
 		r := check(t, w).ends(t, 0, "250 teams, 1150 users", "teams: 100 calls in 60 s; users: 100")
-		r.ends(t, 0, "slos_read granted", fmt.Sprint("Calls made ", w.CallCount()))
-		if strings.Contains(r.out, "could not be tried") {
-			t.Error(r.out)
-		}
+		r.ends(t, 0, "slos_read granted", "on_call_read granted", fmt.Sprint("Calls made ", w.CallCount()))
+		probes := threeWays()
+		r.ends(t, 0, fmt.Sprintf("Assumptions: %d held, 0 noted, 0 not tried.", len(probes)))
 		expectNoCallAnsweredTwice(t, w)
 	})
 }
@@ -101,62 +117,6 @@ func asking(old, with string) breakage {
 	}
 }
 
-func TestCheckFindsEachBrokenAssumption(t *testing.T) {
-	const none = `{"data":[]}`
-	const noSLOs = `{"data":{"attributes":{"slos":[]}},"meta":{"pagination":{"total":0}}}`
-	const userTeams, catalog = `users/.*/memberships`, `catalog/entity`
-	for i, c := range []struct {
-		claim  string
-		teams  int
-		breaks breakage
-	}{
-		{"the expected shape", 8, answering(`hierarchy`, `{"data":7}`)},
-		{"the plain attributes", 8, replacing(`fields\[team\]`, `"user_count"`, `"other"`)},
-		{"the plain attributes", 8, when(`fields\[team\]`, fakedd.Fault{Status: 400})},
-		{"avatar and banner", 8, quirk(fakedd.Quirks{IgnoreLookFields: true})},
-		{"brings all links", 8, quirk(fakedd.Quirks{OmitIncludedLinks: true})},
-		{"brings all links", 8, replacing(`include=team_links`, `"label":"`, `"label":"x`)},
-		{"brings actions", 8, replacing(`user_team_permissions`, `"permissions":`, `"other":`)},
-		{"agree with the rosters", 8, answering(userTeams, none)},
-		{"agree with the rosters", 8, replacing(userTeams, `"admin"`, `null`)},
-		{"agree with the rosters", 8, replacing(userTeams, `(T|"t)eam`, `${1}x`)},
-		{"length of the roster", 8, replacing(`v2/team\?`, `"user_count":`, `"user_count":1`)},
-		{"by its handle", 8, answering(`keyword`, none)},
-		{"the last is full", 25, asking(`size(%5D|\])=100`, `size%5D=50`)},
-		{"a known order", 8, asking(`sort=name`, `sort=-name`)},
-		{"keep their order", 130, quirk(fakedd.Quirks{UnstableTies: true})},
-		{"gives 404", 8, when(`on-call`, fakedd.Fault{Status: 400})},
-		{"its escalations", 8, asking(`(%2C|,)escalations.responders`, ``)},
-		{"their schemas", 8, asking(`include=schema`, `include=`)},
-		{"an owner's services", 8, quirk(fakedd.Quirks{IgnoreOwnerFilter: true})},
-		{"filter[owner] ignores case", 8, answering(catalog+`.*owner\]=[A-Z]`, none)},
-		{"further owners", 8, findingFurtherOwners},
-		{"a service in any case", 8, answering(catalog+`.*name\]=[A-Z]`, none)},
-		{"a team's monitors", 8, answering(`monitor_tags`, `[]`)},
-		{"monitor_tags ignores case", 8, replacing(`monitor_tags`, `"id":1,`, `"id":2,`)},
-		{"a team's SLOs", 8, answering(`slo/search.*query=`, noSLOs)},
-		{"SLOs ignores case", 8, replacing(`slo/search.*query=`, `"id":"a"`, `"id":"b"`)},
-		{"do not overlap", 130, asking(`number(%5D|\])=1`, `number%5D=0`)},
-		{"and a target", 8, replacing(`slo/search`, `"(target_threshold|thresholds)"`, `"other"`)},
-	} {
-		gt.SimulateCase(t, fmt.Sprint(i, " ", c.claim), c.teams, func(t *testing.T, w *gt.World) {
-			withCapitalTags(w)
-			for _, team := range w.Org.Teams() {
-				viewer := []string{w.Org.Viewer().ID}
-				w.Org.SetOnCall(team.ID, fakedd.OnCall{Responders: viewer, Escalations: [][]string{viewer}})
-			}
-			c.breaks(w)
-			check(t, w).ends(t, 1, c.claim+" does not hold", "please report it")
-		})
-	}
-}
-
-func findingFurtherOwners(w *gt.World) {
-	shared := fakedd.Entity{ID: "e", Kind: "service", Name: "e", Owner: "x", AdditionalOwners: []string{"y"}}
-	w.Org.SetEntities([]fakedd.Entity{shared})
-	asking(`(owner(%5D|\]))=y`, `$1=x`)(w)
-}
-
 func TestCheckAcceptsWhatTheGatewayCopesWith(t *testing.T) {
 	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
 		w.SetQuirks(fakedd.Quirks{OmitLinkage: true, MembershipsIncludeTeams: true, OmitMemberStatus: true})
@@ -178,18 +138,11 @@ func TestCheckClaimsNoMoreThanItSaw(t *testing.T) {
 			replacing(`include=schema`, `^\{`, padding),
 			0, "their schemas could not be tried: an answer is larger than --upstream-max-bytes",
 		},
-		"rejected schemas": {
-			when(`include=schema`, fakedd.Fault{Status: 400}),
-			1, "their schemas does not hold: they are refused, so additionalOwners and coOwned fail",
-		},
-		"an ignored filter": {
-			quirk(fakedd.Quirks{IgnoreOwnerFilter: true}),
-			1, "filter[owner] ignores case could not be tried",
-		},
-		"a tag in both cases": {withTagInBothCases, 0, "monitor_tags ignores case could not be tried"},
-		"only empty teams":    {withNoMembers, 0, "length of the roster could not be tried"},
+		"one owner of everything": {withOneService, 0, "an owner's services could not be tried"},
+		"a tag in both cases":     {withTagInBothCases, 0, "monitor_tags ignores case could not be tried"},
+		"only empty teams":        {withNoMembers, 0, "length of the roster could not be tried"},
 		"a long list of matches": {
-			answering(`monitor_tags`, `[`+strings.Repeat(`{"id":7,"name":"B"},`, 24)+`{"id":8,"name":"B"}]`),
+			both(withOneMonitor, answering(`monitor_tags`, `[`+strings.Repeat(`{"id":7,"tags":["team:x"]},`, 24)+`{"id":8,"tags":["team:x"]}]`)),
 			0, "a team's monitors could not be tried: too many match",
 		},
 		"a member beyond the first page": {withMemberOfLongRoster, 0, "agree with the rosters holds"},
@@ -199,6 +152,36 @@ func TestCheckClaimsNoMoreThanItSaw(t *testing.T) {
 			check(t, w, fmt.Sprint("--upstream-max-bytes=", limit)).ends(t, c.status, c.says)
 		})
 	}
+}
+
+func withOneMonitor(w *gt.World) {
+	w.Org.SetMonitors([]fakedd.Monitor{{ID: 1, Name: "A", State: "OK", Tags: []string{"team:x"}}})
+}
+
+func withOneService(w *gt.World) {
+	w.Org.SetEntities([]fakedd.Entity{{ID: "e", Kind: "service", Name: "e", Owner: "x"}})
+}
+
+func TestCheckGrantsOnlyWhatItRead(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		when(`on-call`, fakedd.Fault{Status: 404})(w)
+		check(t, w).ends(t, 0, "on_call_read unknown", "gives 404 could not be tried")
+		when(`users\?|hierarchy|catalog|monitor|slo`, fakedd.Fault{Status: 404})(w)
+		check(t, w).ends(t, 0, "expected shape could not be tried", "slos_read unknown")
+	})
+}
+
+func TestCheckNamesTheCauseWhateverTheErrorSays(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		answering(`v2/team\?`, `{"data":[{"id":"larger than the limit"}]}`)(w)
+		check(t, w).ends(t, 1, "the answer cannot be read")
+		when(`v2/team\?`, fakedd.Fault{Truncate: true, Drop: true})(w)
+		check(t, w).ends(t, 1, "the connection fails")
+		when(`v2/team\?`, fakedd.Fault{Hang: true})(w)
+		check(t, w).ends(t, 1, "no answer came in time")
+		replacing(`v2/team\?`, `^\{`, `{"padding":"`+strings.Repeat("x", 400<<10)+`",`)(w)
+		check(t, w, "--upstream-max-bytes=400KiB").ends(t, 1, "larger than --upstream-max-bytes")
+	})
 }
 
 func withTagInBothCases(w *gt.World) {
@@ -321,23 +304,28 @@ func TestCheckCountsEveryAttempt(t *testing.T) {
 func TestCheckOfRedisAndTheIssuer(t *testing.T) {
 	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
 		redis := w.StartRedis()
-		var hasKeys atomic.Bool
+		var keys atomic.Pointer[string]
 		issuer := w.Host(func(out http.ResponseWriter, r *http.Request) {
 			out.Header().Set("Content-Type", "application/json")
 			switch {
 			case r.URL.Path != "/keys":
 				_, _ = fmt.Fprintf(out, `{"issuer":"http://%s","jwks_uri":"http://%[1]s/keys"}`, r.Host)
-			case hasKeys.Load():
-				_, _ = fmt.Fprint(out, `{"keys":[]}`)
+			case keys.Load() != nil:
+				_, _ = fmt.Fprint(out, *keys.Load())
 			default:
 				http.NotFound(out, r)
 			}
 		})
 		check(t, w, "--oidc-issuer="+issuer).ends(t, 1, "but not its keys")
 		check(t, w, "--oidc-issuer="+issuer+"/other").ends(t, 1, "to the letter")
-		hasKeys.Store(true)
+		const key = `"kty":"OKP","crv":"Ed25519","x":"11qYAYKxCrfVS_7TyWQHOg7hcvPapiMlrwIaaPcHURo"`
+		for _, set := range []string{`{}`, `{"keys":[]}`, `{"keys":[{` + key + `,"use":"enc"}]}`} {
+			keys.Store(&set)
+			check(t, w, "--oidc-issuer="+issuer).ends(t, 1, "no key for signatures")
+		}
+		keys.Store(new(`{"keys":[{` + key + `}]}`))
 		check(t, w, "--oidc-issuer="+issuer, "--redis-url="+redis.URL).ends(t, 0, "Redis answers", "and its keys")
 		gt.Equal(t, "keys in Redis", redis.Keys("*"), []string{})
-		check(t, w, "--redis-url=redis://:secret-word@127.0.0.1:1").ends(t, 1, "Redis cannot be used")
+		check(t, w, "--redis-url=redis://:secret-word@127.0.0.1:1").ends(t, 1, "Redis cannot be used: the connection is refused")
 	})
 }
