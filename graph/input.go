@@ -9,6 +9,7 @@ import (
 
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/fault"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -53,7 +54,7 @@ func (c *checker) changedText(argument string, value graphql.Omittable[*string],
 	if !value.IsSet() {
 		return ""
 	}
-	return c.text(argument, batch.ValueOf(value.Value()), most)
+	return c.text(argument, optional.Value(value.Value()), most)
 }
 
 // word cleans one of Datadog's lower-case names, which may stand in a path.
@@ -87,7 +88,7 @@ func changedList(value graphql.Omittable[[]string]) upstream.Optional[[]string] 
 // exactlyOne reports whether just one of two keys is given. Typed clients send
 // an empty text for a key that they leave out, so it drops one beside a real key.
 func exactlyOne(a, b **string) bool {
-	isReal := func(key *string) bool { return batch.Trim(batch.ValueOf(key)) != "" }
+	isReal := func(key *string) bool { return batch.Trim(optional.Value(key)) != "" }
 	switch {
 	case isReal(*a) && !isReal(*b):
 		*b = nil

@@ -5,9 +5,9 @@ import (
 	"context"
 	"slices"
 
-	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -27,7 +27,7 @@ func (mutations) UpdateTeamLink(ctx context.Context, in generated.UpdateTeamLink
 	c.subject = c.id("id", in.ID)
 	link := upstream.LinkChange{Label: c.changedText("label", in.Label, maxLabel), URL: c.changedText("url", in.URL, unlimited)}
 	if in.Position.IsSet() {
-		link.Position = new(batch.ValueOf(in.Position.Value()))
+		link.Position = new(optional.Value(in.Position.Value()))
 	}
 	return c.payload(ctx, func(s *upstream.Session) (err error) {
 		if link.Label == "" || link.URL == "" {

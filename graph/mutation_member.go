@@ -3,9 +3,9 @@ package graph
 import (
 	"context"
 
-	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -18,7 +18,7 @@ func onMember(teamID, userID string) *change {
 func (mutations) AddTeamMember(ctx context.Context, teamID, userID string, role *generated.TeamRole) (*model.Payload, error) {
 	c := onMember(teamID, userID)
 	return c.payload(ctx, func(s *upstream.Session) (err error) {
-		c.Membership, err = s.AddMember(ctx, c.TeamID, c.subject, batch.ValueOf(role) == generated.TeamRoleAdmin)
+		c.Membership, err = s.AddMember(ctx, c.TeamID, c.subject, optional.Value(role) == generated.TeamRoleAdmin)
 		return err
 	})
 }

@@ -16,6 +16,7 @@ import (
 	"teamgraph/graph/internal/model"
 	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/detach"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -51,7 +52,7 @@ func (c rosterChange) isNeedless(err error) bool {
 }
 
 func (c rosterChange) String() string {
-	return fmt.Sprint(c.action, " ", cmp.Or(batch.ValueOf(c.user.Email), c.user.ID))
+	return fmt.Sprint(c.action, " ", cmp.Or(optional.Value(c.user.Email), c.user.ID))
 }
 
 // changesAtOnce lets 500 changes of 200 ms each end well within the default timeout.
@@ -61,7 +62,7 @@ func (mutations) SetTeamMembers(ctx context.Context, in generated.SetTeamMembers
 	c := &change{
 		Payload: model.Payload{Added: []*upstream.User{}, Removed: []*upstream.User{}, Changed: []*upstream.User{}},
 	}
-	c.DryRun = batch.ValueOf(in.DryRun.Value())
+	c.DryRun = optional.Value(in.DryRun.Value())
 	ref := batch.TeamRef{ID: in.TeamID.Value(), Handle: in.TeamHandle.Value()}
 	if !exactlyOne(&ref.ID, &ref.Handle) {
 		c.fail(fault.BadUserInput, "setTeamMembers takes exactly one of teamId and teamHandle")

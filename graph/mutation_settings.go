@@ -7,6 +7,7 @@ import (
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -26,7 +27,7 @@ func (mutations) SetTeamNotificationRule(ctx context.Context, in generated.TeamN
 		PagerDutyService: in.PagerDutyService.Value(), MSTeamsConnector: in.MsTeamsConnector.Value(),
 	}
 	if in.EmailRecipient.IsSet() {
-		rule.EmailRecipient = new(batch.Trim(batch.ValueOf(in.EmailRecipient.Value())))
+		rule.EmailRecipient = new(batch.Trim(optional.Value(in.EmailRecipient.Value())))
 	}
 	if in.ServiceNowTemplates.IsSet() {
 		rule.ServiceNowTemplates = new(in.ServiceNowTemplates.Value())

@@ -9,6 +9,7 @@ import (
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -54,7 +55,7 @@ func (mutations) UpdateTeam(ctx context.Context, in generated.UpdateTeamInput) (
 		// What Datadog does with a null description is not known. If it refuses or
 		// ignores it, the empty text, which it does take, is the nearest thing.
 		clears := team.Description.Set && team.Description.Value == nil
-		if clears && (upstream.IsKind(err, upstream.Invalid) || err == nil && batch.ValueOf(c.Team.Description) != "") {
+		if clears && (upstream.IsKind(err, upstream.Invalid) || err == nil && optional.Value(c.Team.Description) != "") {
 			applied := err == nil
 			team.Description.Value = new("")
 			if c.Team, err = s.UpdateTeam(ctx, c.TeamID, team); applied && err != nil {

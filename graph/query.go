@@ -9,6 +9,7 @@ import (
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
 	"teamgraph/graph/internal/plan"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -17,7 +18,7 @@ type queries struct{}
 
 func (queries) Teams(ctx context.Context, _ *int32, _ *string, _ *int32, _, search *string, mine *bool, orderBy *generated.TeamOrder) (*model.TeamConnection, error) {
 	o, f := current(ctx)
-	return o.loaders.Teams(ctx, o.listedParts(f), f.Page, batch.ValueOf(search), string(batch.ValueOf(orderBy)), batch.ValueOf(mine))
+	return o.loaders.Teams(ctx, o.listedParts(f), f.Page, optional.Value(search), string(optional.Value(orderBy)), optional.Value(mine))
 }
 
 func (queries) TopLevelTeams(ctx context.Context, _ *int32, _ *string, _ *int32, _ *string) (*model.TeamConnection, error) {
@@ -55,7 +56,7 @@ func (queries) SuggestTeams(ctx context.Context, text string, first *int32) ([]*
 
 func (queries) Users(ctx context.Context, _ *int32, _ *string, _ *int32, _, search *string, status []generated.UserStatus) (*model.UserConnection, error) {
 	o, f := current(ctx)
-	return o.loaders.Users(ctx, f.Page, batch.ValueOf(search), batch.Map(status, func(s generated.UserStatus) string { return string(s) }))
+	return o.loaders.Users(ctx, f.Page, optional.Value(search), batch.Map(status, func(s generated.UserStatus) string { return string(s) }))
 }
 
 func (queries) User(ctx context.Context, id, email *string) (*upstream.User, error) {

@@ -6,12 +6,13 @@ import (
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/generated"
 	"teamgraph/graph/internal/model"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
 func (queries) DatadogService(ctx context.Context, name string, namespace *string) (*upstream.Service, error) {
 	o, _ := current(ctx)
-	return o.loaders.FindService(ctx, name, batch.ValueOf(namespace))
+	return o.loaders.FindService(ctx, name, optional.Value(namespace))
 }
 
 func (queries) DatadogServices(
@@ -20,7 +21,7 @@ func (queries) DatadogServices(
 	unowned *bool,
 ) (*model.DatadogServiceConnection, error) {
 	o, f := current(ctx)
-	return o.loaders.AllServices(ctx, f.Page, batch.ValueOf(unowned))
+	return o.loaders.AllServices(ctx, f.Page, optional.Value(unowned))
 }
 
 func (queries) DatadogMonitors(
@@ -32,6 +33,6 @@ func (queries) DatadogMonitors(
 	o, f := current(ctx)
 	return o.loaders.AllMonitors(ctx, f.Page, batch.MonitorQuery{
 		States:  batch.Map(states, generated.DatadogMonitorState.String),
-		OrderBy: batch.ValueOf(orderBy).String(),
+		OrderBy: optional.Value(orderBy).String(),
 	})
 }

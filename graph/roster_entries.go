@@ -9,6 +9,7 @@ import (
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/generated"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -35,7 +36,7 @@ func resolveMembers(
 	entries, problems := matchMembers(roster, wanted)
 	listedByID := map[string]bool{}
 	for _, e := range entries {
-		listedByID[batch.ParseID(batch.ValueOf(e.ref.ID))] = true
+		listedByID[batch.ParseID(optional.Value(e.ref.ID))] = true
 	}
 	for _, e := range entries {
 		e.repeats = len(e.members) > 0 && listedByID[e.members[0].UserID]
@@ -90,7 +91,7 @@ func matchMembers(
 		e := &rosterEntry{
 			name:  entryName(i, input),
 			ref:   batch.UserRef{ID: input.UserID.Value(), Email: input.Email.Value()},
-			admin: batch.ValueOf(input.Role.Value()) == generated.TeamRoleAdmin,
+			admin: optional.Value(input.Role.Value()) == generated.TeamRoleAdmin,
 		}
 		switch {
 		case !exactlyOne(&e.ref.ID, &e.ref.Email):
@@ -180,5 +181,5 @@ func describeAccount(u *upstream.User) string {
 	case batch.Disabled:
 		return u.ID + " (disabled)"
 	}
-	return fmt.Sprintf("%s (handle %.100q)", u.ID, batch.ValueOf(u.Handle))
+	return fmt.Sprintf("%s (handle %.100q)", u.ID, optional.Value(u.Handle))
 }

@@ -10,6 +10,7 @@ import (
 	"teamgraph/graph/internal/batch"
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/generated"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -22,7 +23,7 @@ func (c *change) findRosterTeam(ctx context.Context, l *batch.Loaders, ref batch
 	found = l.CompleteTeams(ctx, upstream.TeamManaged, []*upstream.Team{found.Value})[0]
 	team := found.Value
 	c.TeamID = team.ID
-	if batch.ValueOf(team.IsManaged) {
+	if optional.Value(team.IsManaged) {
 		return fault.New(
 			fault.Conflict,
 			"an identity provider manages team %s, and would undo any change to its members; change them there",
@@ -53,7 +54,7 @@ func planRoster(
 	// A user may be listed twice, as long as the roles given agree.
 	roles := map[string]generated.TeamRole{}
 	for i, user := range users {
-		role := batch.ValueOf(wanted[i].Role.Value())
+		role := optional.Value(wanted[i].Role.Value())
 		if role != "" && cmp.Or(roles[user.ID], role) != role {
 			return nil, fault.New(
 				fault.BadUserInput,
@@ -120,7 +121,7 @@ func entryName(i int, entry *generated.TeamMemberInput) string {
 	return fmt.Sprintf(
 		"members[%d] %.100q",
 		i,
-		cmp.Or(batch.ValueOf(entry.Email.Value()), batch.ValueOf(entry.UserID.Value())),
+		cmp.Or(optional.Value(entry.Email.Value()), optional.Value(entry.UserID.Value())),
 	)
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -19,16 +20,16 @@ const (
 )
 
 // EmailOf returns a user's email in lower case.
-func EmailOf(u *upstream.User) string { return strings.ToLower(ValueOf(u.Email)) }
+func EmailOf(u *upstream.User) string { return strings.ToLower(optional.Value(u.Email)) }
 
 // ClaimOf returns an account's claim to its own email.
 func ClaimOf(u *upstream.User) Claim {
 	switch {
-	case ValueOf(u.Disabled):
+	case optional.Value(u.Disabled):
 		return Disabled
-	case ValueOf(u.ServiceAccount):
+	case optional.Value(u.ServiceAccount):
 		return ServiceAccount
-	case strings.EqualFold(ValueOf(u.Handle), ValueOf(u.Email)):
+	case strings.EqualFold(optional.Value(u.Handle), optional.Value(u.Email)):
 		return PersonWithHandle
 	}
 	return Person
@@ -38,7 +39,7 @@ func ClaimOf(u *upstream.User) Claim {
 func ByClaim(a, b *upstream.User) int {
 	return cmp.Or(
 		cmp.Compare(ClaimOf(a), ClaimOf(b)),
-		strings.Compare(strings.ToLower(ValueOf(a.Name)), strings.ToLower(ValueOf(b.Name))),
+		strings.Compare(strings.ToLower(optional.Value(a.Name)), strings.ToLower(optional.Value(b.Name))),
 		strings.Compare(a.ID, b.ID),
 	)
 }

@@ -7,7 +7,6 @@ import (
 	"unicode/utf8"
 
 	"teamgraph/graph/internal/fault"
-	"teamgraph/internal/optional"
 )
 
 // maxKeyword is above the longest name, handle or email, and far below what a URL can carry.
@@ -66,6 +65,3 @@ func sortOf(orderBy string) (attribute, sort string, descending bool) {
 // listName is hashed into cursors, so what is passed for a list must never change.
 // Only the last part may be a user's text.
 func listName(parts ...string) string { return strings.Join(parts, "\x00") }
-
-// ValueOf is optional.Value.
-func ValueOf[T any](p *T) T { return optional.Value(p) }

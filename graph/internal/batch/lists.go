@@ -11,6 +11,7 @@ import (
 
 	"teamgraph/graph/internal/fanout"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -118,7 +119,7 @@ func UserID(u *upstream.User) string { return u.ID }
 func teamNameKey(t *upstream.Team) paging.Key { return paging.Key{ID: t.ID, Text: t.Name} }
 
 func teamCountKey(t *upstream.Team) paging.Key {
-	return paging.Key{ID: t.ID, Text: t.Name, Count: max(int(ValueOf(t.UserCount)), 0)}
+	return paging.Key{ID: t.ID, Text: t.Name, Count: max(int(optional.Value(t.UserCount)), 0)}
 }
 
 func sortedByCount(teams []*upstream.Team, descending bool) []*upstream.Team {
@@ -126,7 +127,7 @@ func sortedByCount(teams []*upstream.Team, descending bool) []*upstream.Team {
 		if descending {
 			a, b = b, a
 		}
-		return cmp.Compare(ValueOf(a.UserCount), ValueOf(b.UserCount))
+		return cmp.Compare(optional.Value(a.UserCount), optional.Value(b.UserCount))
 	})
 }
 
@@ -151,7 +152,7 @@ func userList(s *upstream.Session, q upstream.UserQuery) *paging.List[*upstream.
 		Name:     listName("users", strings.Join(q.Statuses, ","), q.Filter),
 		Order:    paging.Order{By: paging.ByText},
 		Expected: -1,
-		Key:      func(u *upstream.User) paging.Key { return paging.Key{ID: u.ID, Text: ValueOf(u.Name)} },
+		Key:      func(u *upstream.User) paging.Key { return paging.Key{ID: u.ID, Text: optional.Value(u.Name)} },
 		Fetch:    pagesOf(s, (*upstream.Session).Users, q),
 	}
 	if q.Filter == "" && len(q.Statuses) == 0 {

@@ -9,6 +9,7 @@ import (
 
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -149,7 +150,7 @@ func (l *Loaders) AllMembers(
 	rosters := atOnce(l, &l.rosters, singly(roster)).Load(ctx, keys)
 
 	key := func(u *upstream.User) paging.Key {
-		return paging.Key{ID: u.ID, Text: strings.ToLower(ValueOf(u.Email))}
+		return paging.Key{ID: u.ID, Text: strings.ToLower(optional.Value(u.Email))}
 	}
 	windows := make([]Result[*paging.Window[*upstream.User]], len(teams))
 	for i, team := range teams {
@@ -193,7 +194,7 @@ func memberList(s *upstream.Session, teamID, search, orderBy string) *paging.Lis
 			case "email":
 				text = m.User.Email
 			}
-			return paging.Key{ID: m.User.ID, Text: ValueOf(text)}
+			return paging.Key{ID: m.User.ID, Text: optional.Value(text)}
 		},
 	}
 	if attribute == "manager_name" {

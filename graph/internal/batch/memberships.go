@@ -9,6 +9,7 @@ import (
 	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
 	"teamgraph/internal/datadog/topic"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -35,7 +36,7 @@ func allMemberships(includes upstream.Parts) index.List[*upstream.Membership] {
 			Bytes: func(ctx context.Context, from load.Source) (bytes int) {
 				all, _ := teams(from).All(ctx) // Read meets the same error
 				for _, t := range all {
-					bytes += int(ValueOf(t.UserCount)) * membershipBytes
+					bytes += int(optional.Value(t.UserCount)) * membershipBytes
 				}
 				return bytes
 			},

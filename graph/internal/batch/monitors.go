@@ -9,6 +9,7 @@ import (
 
 	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -75,7 +76,7 @@ func severityKey(m monitor) paging.Key {
 
 // MonitorState returns a monitor's state as the schema spells it, or "" if it has none.
 func MonitorState(m *upstream.Monitor) string {
-	switch state := strings.ToUpper(ValueOf(m.State)); state {
+	switch state := strings.ToUpper(optional.Value(m.State)); state {
 	case "", "OK", "WARN", "ALERT", "IGNORED", "SKIPPED":
 		return state
 	case "NO DATA":

@@ -11,6 +11,7 @@ import (
 	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -127,7 +128,7 @@ func (l *Loaders) FindService(ctx context.Context, name, namespace string) (*ups
 }
 
 func namespaceOf(s service) string {
-	return strings.ToLower(cmp.Or(ValueOf(s.Namespace), defaultNamespace))
+	return strings.ToLower(cmp.Or(optional.Value(s.Namespace), defaultNamespace))
 }
 
 func serviceOwner(s service) string { return s.Owner }

@@ -6,6 +6,7 @@ import (
 
 	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -35,7 +36,7 @@ func (l *Loaders) SLOs(
 
 // SLOState returns an SLO's state as the schema spells it, or "" if it has none.
 func SLOState(o *upstream.SLO) string {
-	switch state := strings.ToUpper(ValueOf(o.State)); state {
+	switch state := strings.ToUpper(optional.Value(o.State)); state {
 	case "", "OK", "WARNING", "BREACHED", "NO_DATA":
 		return state
 	}

@@ -7,6 +7,7 @@ import (
 
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/load"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -38,7 +39,7 @@ func (l *Loaders) FindTeams(ctx context.Context, parts upstream.Parts, refs ...T
 		if ref.ID != nil {
 			key.id = ParseID(*ref.ID)
 		} else {
-			key.handle, _ = keyword("handle", ValueOf(ref.Handle)) // no team has a handle that is too long
+			key.handle, _ = keyword("handle", optional.Value(ref.Handle)) // no team has a handle that is too long
 		}
 		return key
 	}))

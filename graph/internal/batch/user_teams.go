@@ -6,6 +6,7 @@ import (
 
 	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -31,7 +32,7 @@ func (l *Loaders) UserTeams(
 	users []*upstream.User,
 ) []Result[*MembershipWindow] {
 	keys := Map(users, func(u *upstream.User) teamListKey {
-		return teamListKey{u.ID, ValueOf(u.Email), parts, countOnly && !page.HasCursor()}
+		return teamListKey{u.ID, optional.Value(u.Email), parts, countOnly && !page.HasCursor()}
 	})
 	lists := atOnce(l, &l.teamLists, l.sortTeamLists).Load(ctx, keys)
 	windows := make([]Result[*MembershipWindow], len(lists))

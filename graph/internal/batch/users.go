@@ -9,6 +9,7 @@ import (
 
 	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/load"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -43,9 +44,9 @@ func (l *Loaders) FindAccounts(ctx context.Context, refs ...UserRef) []Result[[]
 	errs := make([]error, len(refs))
 	keys := make([]userKey, len(refs))
 	for i, ref := range refs {
-		keys[i].id = ParseID(ValueOf(ref.ID))
+		keys[i].id = ParseID(optional.Value(ref.ID))
 		if ref.ID == nil {
-			keys[i].email, errs[i] = keyword("email", ValueOf(ref.Email))
+			keys[i].email, errs[i] = keyword("email", optional.Value(ref.Email))
 			keys[i].email = strings.ToLower(keys[i].email)
 		}
 	}

@@ -1,7 +1,7 @@
 package fields
 
 import (
-	"teamgraph/graph/internal/batch"
+	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
 
@@ -53,7 +53,7 @@ func declareRule(s *registry) *objectType[rule] {
 		attribute("slackChannel", func(r rule) *string { return r.SlackChannel }),
 		attribute("pagerDutyService", func(r rule) *string { return r.PagerDutyService }),
 		attribute("msTeamsConnector", func(r rule) *string { return r.MSTeamsConnector }),
-		attribute("serviceNowTemplates", func(r rule) []string { return batch.ValueOf(r.ServiceNowTemplates) }),
+		attribute("serviceNowTemplates", func(r rule) []string { return optional.Value(r.ServiceNowTemplates) }),
 	)
 }
 
