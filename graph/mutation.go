@@ -49,6 +49,10 @@ func (c *change) apply(ctx context.Context, write func(s *upstream.Session) erro
 		err = write(o.Session)
 		o.resetLoaders() // the old ones remember what was read before the write
 	}
+	if errors.Is(ctx.Err(), context.Canceled) && upstream.IsKind(err, upstream.Timeout) && outcomeOf(err) != "unknown" {
+		// A call that was given up looks like one that Datadog was too slow for.
+		err = fault.New(fault.Timeout, "nothing was written, as the operation was interrupted")
+	}
 	c.log(ctx, c.subject, cmp.Or(c.outcome, outcomeOf(err)))
 	return err
 }

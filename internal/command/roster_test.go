@@ -92,7 +92,18 @@ func TestARosterInterruptedBeforeItsFirstWriteMakesNone(t *testing.T) {
 			return nil
 		})
 		r := runWith(ctx, w, query.Streams{}, "query", "--allow-writes", "mutation {"+emptyPayments("")+"}")
-		r.ends(t, 130, `"setTeamMembers":null`, "teamgraph: interrupted")
+		r.ends(t, 130, `"setTeamMembers":null`, "teamgraph: interrupted", "nothing was written")
+		gt.Equal(t, "talk of a timeout", strings.Contains(r.out+r.err, "in time"), false)
 		gt.Equal(t, "writes", writes(w), 0)
+	})
+}
+
+func TestAnInterruptedWriteOfUnknownOutcomeSaysSo(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		w.SetLatency(time.Minute)
+		ctx, interrupt := context.WithCancel(t.Context())
+		time.AfterFunc(time.Second, interrupt)
+		r := runWith(ctx, w, query.Streams{}, "query", "--allow-writes", "--timeout=9s", createTeam).ends(t, 130, "outcomeUnknown")
+		gt.Equal(t, "a denial of the write", strings.Contains(r.out+r.err, "nothing was written"), false)
 	})
 }
