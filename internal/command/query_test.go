@@ -226,6 +226,8 @@ func TestAStrayCharacterIsNamed(t *testing.T) {
 			"{ team(handle: \"é\")\u00a0{ id } }":     "column 20: Unexpected no-break space U+00A0",
 			"{ viewer { id\u200b } }":                 "Unexpected character U+200B",
 			`{ team(handle: "a) { id } }`:             "Unterminated string",
+			`{ team(handle: "é\q") { id } }`:          "Invalid character escape",
+			`{ team(handle: "é) { id } }`:             "Unterminated string",
 			`{ team(: 'a') { id } }`:                  "column 8: Expected Name",
 		} {
 			run(t, w, "query", document).ends(t, 2, says, "GRAPHQL_PARSE_FAILED")

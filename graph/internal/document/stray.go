@@ -22,7 +22,9 @@ func nameStray(text string, err error) error {
 	if reason == nil || reason.Locations[0] != syntax.Locations[0] {
 		return err
 	}
-	if characters := []rune(text); token.Pos.Start < len(characters) && characters[token.Pos.Start] > unicode.MaxASCII {
+	// A token that has a length is a faulty string or number, whose first character is not to blame.
+	isStray := token.Pos.Start == token.Pos.End
+	if characters := []rune(text); isStray && token.Pos.Start < len(characters) && characters[token.Pos.Start] > unicode.MaxASCII {
 		reason.Message = describeStray(characters[token.Pos.Start])
 	}
 	return reason
