@@ -26,6 +26,7 @@ func TestASlipInTheVariablesNeverWrites(t *testing.T) {
 			`gives "team" twice`:   {`{"team": "other", "team": "payments"}`},
 			`gives "inner" twice`:  {`{"dryRun": false, "outer": [{"inner": 1, "inner": 2}]}`},
 			"is empty":             {""},
+			"is null":              {"null"},
 			"no such file":         {"@absent.json"},
 			"'@variables.json'":    {"{dryRun:true}"},
 			"or @ and the path":    {"variables.json"},
@@ -37,6 +38,20 @@ func TestASlipInTheVariablesNeverWrites(t *testing.T) {
 			run(t, w, args...).ends(t, 2, says)
 		}
 		run(t, w, "query", emptyTeam, "--variables", "{team: two", "words}").ends(t, 2, "has lost its quotes")
+		w.ExpectCalls(0)
+	})
+}
+
+func TestADryRunThatTheOperationDoesNotTakeNeverWrites(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		const byInput = `mutation($input: SetTeamMembersInput!) { setTeamMembers(input: $input) { dryRun } }`
+		for _, given := range [][2]string{
+			{"mutation {" + emptyPayments("") + "}", `{"dryRun": true}`},
+			{byInput, `{"input": {"teamHandle": "payments", "members": []}, "dryRun": true}`},
+			{emptyTeam, `{"team": "payments", "dryRun": false, "dry_run": true}`},
+		} {
+			run(t, w, "query", "--allow-writes", given[0], "--variables="+given[1]).ends(t, 2, "does not declare", "nothing was written")
+		}
 		w.ExpectCalls(0)
 	})
 }

@@ -40,9 +40,11 @@ func findSlips(given variables, operation *ast.OperationDefinition) (slips []sli
 		}
 	}
 	var undeclared []string
+	losesDryRun := false
 	for _, name := range slices.Sorted(maps.Keys(values)) {
 		if operation.VariableDefinitions.ForName(name) == nil {
 			undeclared = append(undeclared, fmt.Sprintf("%.100q", name))
+			losesDryRun = losesDryRun || spellsDryRun(name)
 		}
 	}
 	leaves := ""
@@ -51,11 +53,24 @@ func findSlips(given variables, operation *ast.OperationDefinition) (slips []sli
 	}
 	if len(undeclared) > 0 {
 		text := "gives " + strings.Join(undeclared, ", ") + ", which the operation does not declare"
-		slips = append(slips, slip{text + leaves, len(unset) > 0})
+		slips = append(slips, slip{text + leaves, len(unset) > 0 || losesDryRun})
 	}
-	// That is what an unset variable of the shell gives.
-	if len(unset) > 0 && slices.ContainsFunc(given, func(text []byte) bool { return len(text) == 0 }) {
-		slips = append(slips, slip{"is empty" + leaves, true})
+	if len(unset) == 0 {
+		return slips
+	}
+	for _, text := range given {
+		switch string(text) {
+		case "": // what an unset variable of the shell gives
+			slips = append(slips, slip{"is empty" + leaves, true})
+		case "null": // what jq gives for a misspelt key
+			slips = append(slips, slip{"is null" + leaves, true})
+		}
 	}
 	return slips
+}
+
+// spellsDryRun finds the one name whose loss turns a preview into a write.
+func spellsDryRun(name string) bool {
+	letters := strings.NewReplacer("_", "", "-", "").Replace(name)
+	return strings.EqualFold(letters, "dryRun")
 }
