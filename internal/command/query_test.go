@@ -160,6 +160,17 @@ func TestGoingOnAfterAPageWithErrors(t *testing.T) {
 	})
 }
 
+func TestGoingOnWhereThatCannotBeDone(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		const members = `query($endCursor: String) { team(handle: "renamed") {
+			members(first: 1, after: $endCursor) { nodes { id } pageInfo { hasNextPage endCursor } } } }`
+		for document, says := range map[string]string{members: "team.members is gone", rosters: "is not a cursor"} {
+			r := run(t, w, "query", "--paginate", document, `--variables={"endCursor": "x"}`).ends(t, 1, says, "incomplete")
+			gt.Equal(t, "advice that would fail again", strings.Contains(r.err, "To go on"), false)
+		}
+	})
+}
+
 func TestAListIsNotTakenForWholeWithoutItsFlag(t *testing.T) {
 	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
 		const skipped = `{ teams(first: 1) { nodes { id } pageInfo @skip(if: true) { hasNextPage } } }`

@@ -19,10 +19,9 @@ type page struct {
 	next string
 	// total is 0 unless the query gives one.
 	items, total int
+	// isAbsent is true if the answer lacks the list, as that of an unknown team does.
+	isAbsent bool
 }
-
-// cutShortError is that of a list which --whole has found to have more items.
-type cutShortError struct{ error }
 
 // largestFirst is the most that the schema lets a list take.
 const largestFirst = 1000
@@ -64,14 +63,14 @@ func (l *list) checkIn(owner place) error {
 	if len(connection.all(l.items)) < largestFirst {
 		advice = fmt.Sprintf("raise its first, up to %d, or %s", largestFirst, advice)
 	}
-	return cutShortError{fmt.Errorf("the list %s is cut short; %s", name, advice)}
+	return lastingError{fmt.Errorf("the list %s is cut short; %s", name, advice)}
 }
 
 func (l *list) pageIn(root place) (read page, _ error) {
 	connections := root.all(l.path...)
 	switch {
-	case len(connections) == 0: // as of an unknown team
-		return read, nil
+	case len(connections) == 0:
+		return page{isAbsent: true}, nil
 	case len(connections) > 1:
 		return read, fmt.Errorf("--paginate follows one list, but the answer has %s %d times", l, len(connections))
 	}

@@ -154,6 +154,9 @@ func (r *run) printPage(ctx context.Context, cursor string) (next string, _ erro
 			return "", err
 		}
 	}
+	if read.isAbsent && cursor != "" {
+		return "", lastingError{fmt.Errorf("the list %s is gone since the page before; start again", r.lists.paged)}
+	}
 	line, err := envelope.Wrap(res, nil)
 	if err != nil {
 		return "", err
@@ -166,6 +169,8 @@ func (r *run) printPage(ctx context.Context, cursor string) (next string, _ erro
 		return read.next, nil
 	case res.Data == nil && !hasCode(res.Errors, "INTERNAL"):
 		return "", InputError{err}
+	case hasCode(res.Errors, "BAD_USER_INPUT"): // such as a cursor that is refused
+		return "", lastingError{err}
 	default:
 		return "", printedError{err}
 	}

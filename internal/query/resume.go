@@ -8,12 +8,15 @@ import (
 // printedError is that of a page which is in the output all the same.
 type printedError struct{ error }
 
+// lastingError is that of a page which would fail again, so that there is no way on.
+type lastingError struct{ error }
+
 // withWayOn says how to go on at the page that has failed, without having that page twice or losing those before it.
 func withWayOn(err error, cursor string) error {
 	if _, ok := errors.AsType[InputError](err); ok {
 		return err
 	}
-	if _, ok := errors.AsType[cutShortError](err); ok { // it would fail there again
+	if _, ok := errors.AsType[lastingError](err); ok {
 		return fmt.Errorf("%w\nThe output is incomplete", err)
 	}
 	first := ""
