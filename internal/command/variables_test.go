@@ -27,6 +27,7 @@ func TestASlipInTheVariablesNeverWrites(t *testing.T) {
 			`gives "inner" twice`:  {`{"dryRun": false, "outer": [{"inner": 1, "inner": 2}]}`},
 			"is empty":             {""},
 			"is null":              {"null"},
+			"leaves $dryRun unset": {`{"dryRun": null, "preview": true}`},
 			"no such file":         {"@absent.json"},
 			"'@variables.json'":    {"{dryRun:true}"},
 			"or @ and the path":    {"variables.json"},
