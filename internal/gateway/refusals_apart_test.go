@@ -60,7 +60,7 @@ func TestHangingCallAfterOneRefusalDelaysNoOtherTeam(t *testing.T) {
 
 func TestRosterBegunAloneOutlastsItsReplicasEarlierTurn(t *testing.T) {
 	for pause := time.Duration(0); pause < 250*time.Millisecond; pause += 50 * time.Millisecond {
-		gt.SimulateCase(t, pause.String(), 30, func(t *testing.T, w *gt.World) {
+		gt.SimulateCase(t, pause.String(), 30, func(_ *testing.T, w *gt.World) {
 			crewOf(w, nil)
 			path, users := w.StartRedis().NewPath(), w.Org.Users()
 			g := w.Start(writes, "--redis-url="+path.URL)
