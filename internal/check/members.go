@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	noMembers = "no team on the first page has a member"
+	noMembers = "the team tried has no member"
 	noRoster  = "a listed team's roster gives 404"
 )
 

@@ -90,6 +90,9 @@ func (s *sample) tryTies(ctx context.Context) verdict {
 		if page.value.Total != s.teams.value.Total {
 			return cannotTry("the teams changed meanwhile")
 		}
+		if slices.ContainsFunc(page.value.Items, func(t *upstream.Team) bool { return t.UserCount == nil }) {
+			return cannotTry("a team came without user_count")
+		}
 		if !slices.IsSortedFunc(page.value.Items, byUserCount) {
 			return refuted(noSort)
 		}

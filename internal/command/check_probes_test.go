@@ -125,7 +125,11 @@ func threeWays() []probeWays {
 		{
 			"Ties in user_count keep their order", 130,
 			[]way{{note, quirk(fakedd.Quirks{UnstableTies: true})}},
-			[]way{{wrong, asking(`sort=user_count`, `sort=name`)}, {untried, failing(`sort=user_count`)}},
+			[]way{
+				{wrong, asking(`sort=user_count`, `sort=name`)},
+				{untried, failing(`sort=user_count`)},
+				{untried, replacing(`v2/team\?`, `"user_count"`, `"other"`)},
+			},
 		},
 		{
 			"A team without On-Call gives 404", 8,
@@ -225,6 +229,14 @@ func TestCheckTriesEachProbeThreeWays(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestCheckSpeaksOnlyOfTheRosterThatItRead(t *testing.T) {
+	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
+		w.Org.AddTeam(fakedd.Team{Name: "0 First", Handle: "0-first"})
+		replacing(`v2/team\?`, `"user_count"`, `"other"`)(w) // so that no team is known to be larger
+		check(t, w).ends(t, 0, "agree with the rosters could not be tried: the team tried has no member")
+	})
 }
 
 // withService leaves that service, and one for a filter to leave out.
