@@ -31,6 +31,10 @@ func TestASlipInTheVariablesNeverWrites(t *testing.T) {
 			"no such file":         {"@absent.json"},
 			"'@variables.json'":    {"{dryRun:true}"},
 			"or @ and the path":    {"variables.json"},
+
+			"U+0027 ''' in place of": {"{'dryRun': true}"},
+			"U+201C '“' in place of": {"{“dryRun”: true}"},
+			"U+00A0, in line 1":      {"{\"dryRun\":\u00a0true}"},
 		} {
 			args := []string{"query", "--allow-writes", emptyTeam, `--variables={"team": "payments"}`}
 			for _, text := range given {
@@ -54,6 +58,26 @@ func TestADryRunThatTheOperationDoesNotTakeNeverWrites(t *testing.T) {
 			run(t, w, "query", "--allow-writes", given[0], "--variables="+given[1]).ends(t, 2, "does not declare", "nothing was written")
 		}
 		w.ExpectCalls(0)
+	})
+}
+
+func TestADryRunOfNullNeverWrites(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		const byInput = `mutation($input: SetTeamMembersInput!) { setTeamMembers(input: $input) { dryRun } }`
+		byOtherName := "mutation($preview: Boolean = true) { ...F } fragment F on Mutation {" + emptyPayments("dryRun: $preview") + "}"
+		for _, given := range [][2]string{
+			{emptyTeam, `{"team": "payments", "dryRun": null}`},
+			{byOtherName, `{"preview": null}`},
+			{byInput, `{"input": {"teamHandle": "payments", "members": [], "dryRun": null}}`},
+		} {
+			run(t, w, "query", "--allow-writes", given[0], "--variables="+given[1]).ends(t, 2, "null for dryRun", "nothing was written")
+		}
+		w.ExpectCalls(0)
+
+		// To leave it out is no slip.
+		run(t, w, "query", "--allow-writes", byOtherName).ends(t, 0, `"dryRun":true`)
+		run(t, w, "query", "--allow-writes", byInput, `--variables={"input": {"teamHandle": "payments", "members": []}}`).
+			ends(t, 0, `"dryRun":false`)
 	})
 }
 

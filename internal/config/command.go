@@ -8,6 +8,7 @@ import (
 	"io"
 	"log/slog"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -153,7 +154,7 @@ func LoadQuery(args []string, getenv func(string) string) (*Config, *Query, erro
 }
 
 func hasLostQuotes(variables string) bool {
-	return strings.HasPrefix(variables, "{") && strings.Contains(variables, ":") && !strings.Contains(variables, `"`)
+	return regexp.MustCompile(`^\{\s*[\w-]+\s*:[^"]*$`).MatchString(variables)
 }
 
 // parseMixed reads flags wherever they stand, and returns the other arguments.

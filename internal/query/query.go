@@ -92,7 +92,7 @@ func (r *run) prepare(ctx context.Context, streams Streams) (err error) {
 	}
 	r.isMutation = operation.Operation == ast.Mutation
 
-	warnings, err := checkSlips(r.variables, operation)
+	warnings, err := checkSlips(r.variables, tree, operation)
 	if err != nil {
 		return err
 	}

@@ -17,8 +17,8 @@ type slip struct {
 }
 
 // checkSlips refuses a mutation that may have lost a value, and otherwise returns warnings.
-func checkSlips(given variables, operation *ast.OperationDefinition) (warnings []string, _ error) {
-	for _, s := range findSlips(given, operation) {
+func checkSlips(given variables, tree *ast.QueryDocument, operation *ast.OperationDefinition) (warnings []string, _ error) {
+	for _, s := range findSlips(given, tree, operation) {
 		if s.mayLoseValue && operation.Operation == ast.Mutation {
 			return nil, fmt.Errorf("--variables %s; nothing was written", s.text)
 		}
@@ -27,7 +27,7 @@ func checkSlips(given variables, operation *ast.OperationDefinition) (warnings [
 	return warnings, nil
 }
 
-func findSlips(given variables, operation *ast.OperationDefinition) (slips []slip) {
+func findSlips(given variables, tree *ast.QueryDocument, operation *ast.OperationDefinition) (slips []slip) {
 	values, repeated := given.merge()
 	for _, name := range repeated {
 		slips = append(slips, slip{fmt.Sprintf("gives %.100q twice, with different values", name), true})
@@ -55,6 +55,11 @@ func findSlips(given variables, operation *ast.OperationDefinition) (slips []sli
 		text := "gives " + strings.Join(undeclared, ", ") + ", which the operation does not declare"
 		slips = append(slips, slip{text + leaves, len(unset) > 0 || losesDryRun})
 	}
+	for _, field := range fieldsOf(tree, operation.SelectionSet) {
+		if nullsDryRun(values, field) {
+			slips = append(slips, slip{"gives null for dryRun, in place of true or false", true})
+		}
+	}
 	if len(unset) == 0 {
 		return slips
 	}
@@ -67,6 +72,26 @@ func findSlips(given variables, operation *ast.OperationDefinition) (slips []sli
 		}
 	}
 	return slips
+}
+
+// nullsDryRun finds what jq gives for a misspelt key, and the schema takes for false.
+// It goes by where a variable is used, as that may have any name, or hold the whole input.
+func nullsDryRun(values map[string]any, field *ast.Field) bool {
+	input := field.Arguments.ForName("input")
+	if input == nil {
+		return false
+	}
+	if input.Value.Kind == ast.Variable {
+		members, _ := values[input.Value.Raw].(map[string]any)
+		return hasNull(members, "dryRun")
+	}
+	dryRun := input.Value.Children.ForName("dryRun")
+	return dryRun != nil && dryRun.Kind == ast.Variable && hasNull(values, dryRun.Raw)
+}
+
+func hasNull(object map[string]any, name string) bool {
+	value, isGiven := object[name]
+	return isGiven && value == nil
 }
 
 // spellsDryRun finds the one name whose loss turns a preview into a write.

@@ -52,6 +52,12 @@ func checkObject(text []byte) error {
 	}
 	if syntax, ok := errors.AsType[*json.SyntaxError](json.Unmarshal(text, new(json.RawMessage))); ok {
 		line := 1 + bytes.Count(text[:syntax.Offset], []byte("\n"))
+		switch c, _ := utf8.DecodeRune(text[max(syntax.Offset-1, 0):]); {
+		case strings.ContainsRune("'‘’“”„", c):
+			return fmt.Errorf("has %#U in place of a straight double quote, in line %d", c, line)
+		case c >= utf8.RuneSelf: // the syntax error would quote only its first byte
+			return fmt.Errorf("has the stray character %#U, in line %d", c, line)
+		}
 		return fmt.Errorf("%s: line %d: %w", advice, line, syntax)
 	}
 	return nil
