@@ -2,6 +2,7 @@ package gateway_test
 
 import (
 	"fmt"
+	"net/http"
 	"strings"
 	"testing"
 	"time"
@@ -125,5 +126,43 @@ func TestRateLimitJoinsNoPagesOfDifferentAges(t *testing.T) {
 				t.Errorf("SLO %s is missing, with no error", slo.ID)
 			}
 		}
+	})
+}
+
+// nameBeside asks for a team's name, and for a part of the others that no list of names brings.
+// The lookups share a batch only once they need a call.
+func nameBeside(team fakedd.Team, others []fakedd.Team) string {
+	handles := gt.Map(others, func(t fakedd.Team) string { return t.Handle })
+	return fmt.Sprintf(`{ team(handle: %q) { name } teamsByHandle(handles: %s) { isManaged } }`, team.Handle, quotedList(handles))
+}
+
+func expectRenamedToStandIn(t *testing.T, w *gt.World, g *gt.Gateway, query string) {
+	t.Helper()
+	gt.Equal(t, "name", g.Query(query, nil).OK().Team.Name, "Renamed")
+	w.FailWhere("/", fakedd.Fault{Status: http.StatusServiceUnavailable})
+	time.Sleep(time.Minute)
+	last := g.Query(query, nil)
+	gt.Equal(t, "name in the outage", last.OK().Team.Name, "Renamed")
+	gt.Equal(t, "stale", last.Extensions.Stale, true)
+}
+
+func TestNewestAnswerStandsInBesideALookupOfOtherParts(t *testing.T) {
+	gt.SimulateCase(t, "no index has the parts of both", 30, func(t *testing.T, w *gt.World) {
+		g, teams := w.Start(), w.Org.Teams()
+		query := nameBeside(teams[0], teams[20:21])
+		g.Query(query, nil).OK()
+		rename(w, teams[0])
+		time.Sleep(time.Minute)
+		pollTeams(g, teams[1:10], `{ name }`, 2*time.Minute)
+		expectRenamedToStandIn(t, w, g, query)
+	})
+	gt.SimulateCase(t, "an older index has the parts of both", 30, func(t *testing.T, w *gt.World) {
+		g, teams := w.Start(), w.Org.Teams()
+		query := nameBeside(teams[0], teams[20:28])
+		g.Query(query, nil).OK()
+		rename(w, teams[0])
+		time.Sleep(5 * time.Second)
+		g.Query(batchOfTeams(teams[1:20]), nil, noCache).OK()
+		expectRenamedToStandIn(t, w, g, query)
 	})
 }

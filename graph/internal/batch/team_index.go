@@ -66,17 +66,14 @@ func readTeams(ctx context.Context, from load.Source, parts upstream.Parts, _ in
 }
 
 func (l *Loaders) fetchTeams(ctx context.Context, from load.Source, asked *index.Tally, entries []*teamEntry) {
-	parts := l.includes
 	for _, e := range entries {
 		if e.Key.id == "" && e.Key.handle == "" {
 			e.Settle(nil, nil)
-		} else {
-			parts |= missing(e)
 		}
 	}
 	index.Resource[teamKey, *upstream.Team, *upstream.Team]{
 		List:     allTeams(),
-		Parts:    parts,
+		Parts:    func(e *teamEntry) upstream.Parts { return missing(e) | l.includes },
 		Key:      keyOfTeam,
 		OtherKey: otherKeyOfTeam,
 		Cost:     teamCost,

@@ -87,8 +87,8 @@ type Certainty struct {
 // Resource says how keys of type K are looked up, by themselves and in a list of T.
 type Resource[K comparable, V, T any] struct {
 	List List[T]
-	// Parts are those that the lookups want, if the list can come with different ones.
-	Parts upstream.Parts
+	// Parts, if set, returns those that an entry wants, as the list can come with different ones.
+	Parts func(*load.Entry[K, V]) upstream.Parts
 	// Key returns what an entry is looked for under.
 	Key func(*load.Entry[K, V]) Key
 	// OtherKey, if set, returns the other key of what an entry has found.
@@ -104,13 +104,16 @@ type Resource[K comparable, V, T any] struct {
 // Fetch is a load.Fetcher with one more argument: the operation's Tally for this loader.
 func (r Resource[K, V, T]) Fetch(ctx context.Context, from load.Source, asked *Tally, entries []*load.Entry[K, V]) {
 	var lookups []*lookup
+	var parts upstream.Parts
 	for _, e := range entries {
 		if !e.Done {
-			lookups = append(lookups, r.lookupOf(e))
+			k := r.lookupOf(e)
+			lookups = append(lookups, k)
+			parts |= k.parts
 		}
 	}
 	if len(lookups) > 0 {
-		r.List.untyped(from, r.Parts).fetch(ctx, from, asked, lookups)
+		r.List.untyped(from, parts).fetch(ctx, from, asked, lookups)
 	}
 }
 

@@ -3,6 +3,8 @@ package index
 import (
 	"context"
 	"errors"
+	"maps"
+	"slices"
 	"time"
 
 	"teamgraph/graph/internal/load"
@@ -21,6 +23,7 @@ func (l *list) fetch(ctx context.Context, from load.Source, asked *Tally, lookup
 		l.fromCache(ctx, stale(from), reopenPassingFailures(lookups), len(lookups))
 	}
 
+	// Stale answers count too. So the list still pays in an outage, and its index is back soon afterwards.
 	answered := false
 	for _, k := range lookups {
 		if *k.done && *k.err == nil {
@@ -34,10 +37,15 @@ func (l *list) fetch(ctx context.Context, from load.Source, asked *Tally, lookup
 	}
 }
 
+// cached makes no call, and takes only fresh answers.
 func cached(from load.Source) load.Source {
 	return load.Source{Session: from.Cached(), CacheOnly: true}
 }
-func stale(from load.Source) load.Source { return load.Source{Session: from.Stale(), CacheOnly: true} }
+
+// stale makes no call, and takes expired answers too. Using one marks the response stale.
+func stale(from load.Source) load.Source {
+	return load.Source{Session: from.Stale(), CacheOnly: true}
+}
 
 // reopenPassingFailures returns the lookups for which an expired answer may stand in. They keep their errors until one does.
 func reopenPassingFailures(lookups []*lookup) (failed []*lookup) {
@@ -56,10 +64,25 @@ func isPassing(err error) bool {
 }
 
 // fromCache settles the lookups that it can without a call. They belong to a batch of that size.
+// Each is held against the newest index with its own parts, whatever the rest of the batch wants:
+//
+//  1. A team's name is cached by key. It changes, and an index of names shows the change.
+//  2. In an outage, the lookup shares a batch with one that wants links. No index has both.
+//  3. Held against no index, the old answer by key would stand in.
 func (l *list) fromCache(ctx context.Context, from load.Source, lookups []*lookup, size int) {
-	if len(lookups) == 0 {
-		return
+	byParts := map[upstream.Parts][]*lookup{}
+	for _, k := range lookups {
+		byParts[k.parts] = append(byParts[k.parts], k)
 	}
+	for _, parts := range slices.Sorted(maps.Keys(byParts)) {
+		narrowed := *l
+		narrowed.parts = parts
+		narrowed.alikeFromCache(ctx, from, byParts[parts], size)
+	}
+}
+
+// alikeFromCache is fromCache for lookups that all want the list's parts.
+func (l *list) alikeFromCache(ctx context.Context, from load.Source, lookups []*lookup, size int) {
 	ix := l.store.newest(l.parts)
 	usable := ix.isUsable(from)
 	if usable {
@@ -107,18 +130,19 @@ func (l *list) nameOf(key Key) string { return l.Name + "/" + key.By + "/" + key
 
 // byKey gives each lookup its own answer, from the cache or from Datadog, but none that is older than the index.
 func (l *list) byKey(ctx context.Context, from load.Source, lookups []*lookup) {
-	ix := l.store.newest(l.parts)
 	from.Each(len(lookups), func(i int) {
 		k := lookups[i]
+		ix := l.store.newest(k.parts)
 		view, trace := l.newerThan(ix, session.Of(from.Session), k).Traced()
 		k.byKey(ctx, viewOf(from, view))
 		if *k.done && k.cost.Calls > 0 && !trace.Newest().IsZero() {
-			l.noteAnswer(view, k, answered{newest: trace.Newest(), since: l.overtaken(ix)})
+			l.noteAnswer(view, k, answered{newest: trace.Newest(), since: l.overtaken(ix, k)})
 		}
 	})
 }
 
-// newerThan returns the view with which to ask for a key, beside an index that may be nil.
+// newerThan returns the view with which to ask for a key, beside an index that may be nil. If the call fails
+// in passing, the session lets the key's expired answer stand in, but only one that this view takes.
 func (l *list) newerThan(ix *index, s session.Session, k *lookup) session.Session {
 	given := l.store.answerFor(k.key)
 	s = s.Since(given.since)
@@ -128,7 +152,7 @@ func (l *list) newerThan(ix *index, s session.Session, k *lookup) session.Sessio
 	case given.newest.After(ix.Oldest): // the key has a newer answer, so the index does not reach it
 		return s.Since(ix.Oldest)
 	case ix.contents != nil:
-		s = s.Beside(ix.Reading)
+		s = s.Beside(ix.Reading) // the call gives up sooner, as the index can stand in
 	}
 	return s.Since(ix.Newest)
 }
@@ -139,8 +163,8 @@ func (l *list) newerThan(ix *index, s session.Session, k *lookup) session.Sessio
 //  1. A reading asks for page 0, and we ask for a key that is on page 1.
 //  2. The item changes, and the reading gets page 1. Other lookups are shown the change.
 //  3. Our answer arrives, late and old.
-func (l *list) overtaken(before *index) (end time.Time) {
-	if ix := l.store.newest(l.parts); ix != nil && ix != before {
+func (l *list) overtaken(before *index, k *lookup) (end time.Time) {
+	if ix := l.store.newest(k.parts); ix != nil && ix != before {
 		return ix.Newest
 	}
 	return end
@@ -170,7 +194,7 @@ func (l *list) fromCachedPages(ctx context.Context, from load.Source, lookups []
 	if ix := l.store.newest(l.parts); ix != nil {
 		s = s.Since(ix.Oldest)
 	}
-	for _, page := range l.pages(ctx, viewOf(from, s)) {
+	for _, page := range l.pages(ctx, viewOf(from, s), l.parts) {
 		l.fromPage(s, page, pending(lookups))
 	}
 }
@@ -235,9 +259,13 @@ func (l *list) fromList(ctx context.Context, from load.Source, lookups []*lookup
 
 // fromNewIndex reads the list for the lookups, which would take that many calls by key.
 func (l *list) fromNewIndex(ctx context.Context, from load.Source, lookups []*lookup, calls int) error {
+	// No page, not even one that stands in for a failed call, may be older than what a lookup has been shown.
 	var since time.Time
 	for _, k := range lookups {
 		since = later(since, l.store.answerFor(k.key).newest)
+		if held := l.store.newest(k.parts); held != nil {
+			since = later(since, held.Oldest)
+		}
 	}
 	ix, err := l.readIndex(ctx, load.Source{Session: from.Since(since)}, l.parts, calls)
 	if err == nil {

@@ -14,11 +14,12 @@ import (
 // list is a List, as one batch wants it.
 type list struct {
 	About
+	// parts are those of all its lookups.
 	parts upstream.Parts
 	store *store
 	read  func(ctx context.Context, from load.Source, parts upstream.Parts, most int) (*contents, error)
 	// pages may be nil.
-	pages func(ctx context.Context, from load.Source) []*index
+	pages func(ctx context.Context, from load.Source, parts upstream.Parts) []*index
 }
 
 // contents are the items of a list, and their places by key.
@@ -30,10 +31,11 @@ type contents struct {
 
 // lookup is an entry of a batch.
 type lookup struct {
-	key  Key
-	cost Cost
-	done *bool
-	err  *error
+	key   Key
+	parts upstream.Parts
+	cost  Cost
+	done  *bool
+	err   *error
 
 	otherKey  func() Key
 	byKey     func(context.Context, load.Source)
@@ -50,7 +52,7 @@ func (l List[T]) untyped(from load.Source, parts upstream.Parts) *list {
 		return l.contentsOf(items), nil
 	}
 	if l.Pages != nil {
-		u.pages = func(ctx context.Context, from load.Source) (pages []*index) {
+		u.pages = func(ctx context.Context, from load.Source, parts upstream.Parts) (pages []*index) {
 			view, trace := session.Of(from.Session).Traced()
 			found := l.Pages(ctx, viewOf(from, view), parts)
 			all := trace.Reading()
@@ -75,6 +77,9 @@ func (l List[T]) contentsOf(items []T) *contents {
 
 func (r *Resource[K, V, T]) lookupOf(e *load.Entry[K, V]) *lookup {
 	k := &lookup{key: r.Key(e), cost: Cost{Calls: 1}, done: &e.Done, err: &e.Err}
+	if r.Parts != nil {
+		k.parts = r.Parts(e)
+	}
 	if r.Cost != nil {
 		k.cost = r.Cost(e)
 	}
