@@ -114,3 +114,42 @@ func TestReplacedIndexGivesItsRoomBack(t *testing.T) {
 		gt.Equal(t, "answers without room", misses, 0)
 	})
 }
+
+func TestExpiredIndexDoesNotStandInForAFinalError(t *testing.T) {
+	gt.Simulate(t, 30, func(t *testing.T, w *gt.World) {
+		g, teams := w.Start(), w.Org.Teams()
+		g.Query(batchOfTeams(teams[:20]), nil).OK()
+		time.Sleep(time.Minute)
+		query := ofTeam(teams[25].Handle, `{ name }`)
+
+		w.FailWhere("/", fakedd.Fault{Status: http.StatusBadRequest})
+		gt.Equal(t, "data after a 400", string(g.Query(query, nil).Data), `{"team":null}`)
+		w.FailWhere("/", fakedd.Fault{Status: http.StatusServiceUnavailable})
+		gt.Equal(t, "stale after a 503", g.Query(query, nil).Extensions.Stale, true)
+	})
+}
+
+// The new first page does not fit the expired second, so the cache's pages cannot stand in.
+func TestExpiredIndexStandsInForAListThatFailsHalfway(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		var services []fakedd.Entity
+		for i := range 150 {
+			services = append(services, catalogEntry(fmt.Sprintf("s%03d", i), "default", "payments"))
+		}
+		w.Org.SetEntities(services)
+		g := w.Start()
+		readCatalog(g)
+		time.Sleep(time.Minute)
+
+		w.Org.SetEntities(services[1:])
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if r.URL.Query().Get("page[offset]") == "0" {
+				return nil
+			}
+			return &fakedd.Fault{Status: http.StatusServiceUnavailable}
+		})
+		last := g.Query(`{ datadogServices { totalCount } }`, nil)
+		last.Is(`{"datadogServices": {"totalCount": 150}}`)
+		gt.Equal(t, "stale", last.Extensions.Stale, true)
+	})
+}
