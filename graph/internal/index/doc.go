@@ -16,6 +16,7 @@
 //  3. If that fails in passing, as in an outage, fromCache runs again on the Stale view, which takes expired
 //     answers too. So the same comparison picks what stands in. A key that has nothing keeps its error.
 //
-// While the lookups of all operations within a TTL take more calls than the list, upkeep.go reads it
-// again in the background whenever its index is due. store.go holds what is kept between operations.
+// While the lookups of all operations within a TTL take more calls than the list, one that finds the index due
+// has upkeep.go read it again in the background. No timer does, so an idle gateway makes no calls.
+// store.go holds what is kept between operations.
 package index

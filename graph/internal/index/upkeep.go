@@ -56,7 +56,7 @@ func (l *list) keepFresh(from load.Source, own int) <-chan struct{} {
 	done, begun := l.store.beginReading(best)
 	if begun {
 		s.InBackground(l.store.ttl, func(ctx context.Context, s session.Session) {
-			outcome := gaveUp
+			outcome := gaveUp // in case of a panic
 			defer func() { l.store.endReading(best, outcome) }()
 			outcome = l.readAhead(ctx, load.Source{Session: session.With(from.Session, s.OfList(l.Name))}, best)
 		})
