@@ -38,6 +38,7 @@ models:
   Team: { model: teamgraph/upstream.Team }
   User: { model: teamgraph/upstream.User }
   DatadogService: { model: teamgraph/upstream.Service, fields: { owner: { resolver: true } } }
+  DatadogSchedule: { model: teamgraph/upstream.Schedule }
   TeamPayload: { model: teamgraph/graph/internal/model.Payload }
   TeamLinkPayload: { model: teamgraph/graph/internal/model.Payload }
   TeamMemberPayload: { model: teamgraph/graph/internal/model.Payload }

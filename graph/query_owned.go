@@ -36,3 +36,8 @@ func (queries) DatadogMonitors(
 		OrderBy: optional.Value(orderBy).String(),
 	})
 }
+
+func (queries) DatadogSchedule(ctx context.Context, id string) (*upstream.Schedule, error) {
+	o, _ := current(ctx)
+	return o.loaders.FindSchedule(ctx, id)
+}

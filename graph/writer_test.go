@@ -99,6 +99,8 @@ func (m *queryMaker) arguments(f *ast.FieldDefinition) string {
 		return m.one(`(text: "a", first: 3)`, `(text: "none")`, `(text: "", first: 101)`)
 	case f.Name == "datadogService":
 		return m.one(`(name: "card-gateway")`, `(name: "status-page")`, `(name: "none")`)
+	case f.Name == "datadogSchedule":
+		return `(id: "` + m.one(m.org.Schedules()[0].ID, m.org.Schedules()[1].ID, team.ID, "none") + `")`
 	case f.Arguments.ForName("first") != nil:
 		return m.one("(first: 3)", "(first: 3)", "(last: 2)", "(first: 8)", "(first: 0)", `(after: "bad")`)
 	case f.Name == "team":

@@ -24,7 +24,7 @@ type OnCallStep struct {
 
 // OnCall is GET /api/v2/on-call/teams/{team_id}/on-call. It returns nil for a team that has no On-Call.
 func (s *Session) OnCall(ctx context.Context, teamID string) (*OnCall, error) {
-	r := newRequest(http.MethodGet, "/api/v2/on-call/teams/{team_id}/on-call", "on_call_read", teamID).status()
+	r := newRequest(http.MethodGet, "/api/v2/on-call/teams/{team_id}/on-call", onCallRead, teamID).status()
 	r.about(topic.MembersOf(teamID)) // a policy may page the whole team
 	r.param("include", "responders,escalations.responders")
 	onCall, _, err := get(ctx, s, r, records[*OnCall]{[]string{"users", "escalation_policy_steps"}, onCallDecoder}.one)

@@ -17,6 +17,7 @@ const PageSize = 100
 const (
 	teamsRead      = "teams_read"
 	userAccessRead = "user_access_read"
+	onCallRead     = "on_call_read"
 	noPermission   = ""
 )
 

@@ -92,12 +92,14 @@ func get[T any](
 	return getCarrying(ctx, s, r, decode, carrying[T]{})
 }
 
-// carrying is for an answer that holds records of teams. The zero value is for one that holds none.
+// carrying is for an answer that holds records of teams, or its own end. The zero value is for one that holds neither.
 type carrying[T any] struct {
 	// topics returns the answer's further topics, which follow from what it holds.
 	topics func(T) []topic.Topic
 	// without, if set, returns the answer without its outdated records, so that the rest of it can stay valid.
 	without func(answer T, isOutdated func(topic.Topic) bool) T
+	// lapses, if set, returns when the answer stops being true, or zero.
+	lapses func(answer T, readAt time.Time) time.Time
 }
 
 // getCarrying is get for such an answer.
@@ -126,6 +128,9 @@ func getCarrying[T any](
 	if holds.without != nil {
 		read.Without = func(answer any, isOutdated func(topic.Topic) bool) any { return holds.without(answer.(T), isOutdated) }
 	}
+	if holds.lapses != nil {
+		read.Lapses = func(answer any, readAt time.Time) time.Time { return holds.lapses(answer.(T), readAt) }
+	}
 	answer, readAt, err := s.core().Read(ctx, read)
 	value, _ := answer.(T)
 	return value, readAt, public(err)
@@ -133,8 +138,8 @@ func getCarrying[T any](
 
 // sizes are those that one credential's whole lists last had, plus one; 0 is unknown.
 type sizes struct {
-	teams, users, hierarchy  atomic.Int64
-	services, monitors, slos lengthHint
+	teams, users, hierarchy, schedules atomic.Int64
+	services, monitors, slos           lengthHint
 	// lookups holds the *Lookups that programs have asked for, by name.
 	lookups sync.Map
 }

@@ -13,13 +13,13 @@ type OrgOptions struct {
 	Users int // 0 means 4.6 for each team; there are never fewer than 10
 }
 
-// NewOrg invents an organisation. Equal options give equal organisations, and different seeds share
-// no ids.
+// NewOrg invents an organisation. Equal options give equal organisations, except that shifts are planned
+// from today. Different seeds share no ids.
 //
 // The first teams always have the handles engineering, data-engineering, platform and payments, with
 // links, members and an avatar. Engineering is the parent of the other three, and payments has a rule
 // and a connection. The fifth, incident-responders, has over 200 members if there are that many users.
-// Payments also has people on call, services, monitors of which some alert, and SLOs in each state;
+// Payments also has people on call, schedules, services, monitors of which some alert, and SLOs in each state;
 // engineering has none of these.
 func NewOrg(options OrgOptions) *Org {
 	if options.Users == 0 {

@@ -55,6 +55,7 @@ func inventOwned(o *Org, seed uint64) owned {
 		v.entities[i].AdditionalOwners = inventAdditionalOwners(e)
 	}
 	v.slos = inventSLOs(v.entities, seed)
+	v.schedules = inventSchedules(o, v.onCall, seed)
 	return v.owned
 }
 

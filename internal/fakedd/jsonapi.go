@@ -39,6 +39,15 @@ func included(records []record) []record {
 	return shuffled(records, func(r record) string { return r.identity().ID })
 }
 
+func includedOnce(records []record) []record {
+	seen := map[ref]bool{}
+	return included(filtered(records, func(r record) bool {
+		isNew := !seen[r.identity()]
+		seen[r.identity()] = true
+		return isNew
+	}))
+}
+
 // optional tells an absent member from a null one. Tag it omitzero.
 type optional[T any] struct {
 	value   T

@@ -3,7 +3,6 @@ package fakedd
 import (
 	"fmt"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 )
@@ -26,18 +25,26 @@ type responderResource struct {
 	} `json:"attributes"`
 }
 
+func (o *Org) responder(userID string) responderResource {
+	u, out := o.users[userID], responderResource{ref: ref{userID, "users"}}
+	out.Attributes.Email, out.Attributes.Name, out.Attributes.Status = u.Email, valueOf(u.Name), strings.ToLower(u.Status)
+	return out
+}
+
+// partID makes the UUID of a record's i-th part, such as a step or a layer.
+func partID(id string, i int) string {
+	return fmt.Sprintf("%s%012x", id[:24], rank(fmt.Sprint(id, i))>>16)
+}
+
 func getOnCall(r *request) *answer {
 	onCall, ok := r.org.owned.onCall[r.team.ID]
 	if !ok {
 		return refuse(http.StatusNotFound, "Team %s has no On-Call", r.team.ID)
 	}
 	var records []record
-	includes := func(path string) bool { return slices.Contains(r.list("include"), path) }
 	resource := func(id ref, userIDs []string, withUsers bool) onCallResource {
 		for i := 0; withUsers && i < len(userIDs); i++ {
-			u, out := r.org.users[userIDs[i]], responderResource{ref: ref{userIDs[i], "users"}}
-			out.Attributes.Email, out.Attributes.Name, out.Attributes.Status = u.Email, valueOf(u.Name), strings.ToLower(u.Status)
-			records = append(records, out)
+			records = append(records, r.org.responder(userIDs[i]))
 		}
 		out := onCallResource{ref: id}
 		out.Relationships.Responders.Data = refs("users", userIDs)
@@ -46,12 +53,12 @@ func getOnCall(r *request) *answer {
 
 	steps := []ref{}
 	for i, userIDs := range onCall.Escalations {
-		steps = append(steps, ref{fmt.Sprintf("%s%012x", r.team.ID[:24], rank(fmt.Sprint(r.team.ID, i))>>16), "escalation_policy_steps"})
-		if step := resource(steps[i], userIDs, includes("escalations.responders")); includes("escalations") || includes("escalations.responders") {
+		steps = append(steps, ref{partID(r.team.ID, i), "escalation_policy_steps"})
+		if step := resource(steps[i], userIDs, r.includes("escalations.responders")); r.includes("escalations") || r.includes("escalations.responders") {
 			records = append(records, step)
 		}
 	}
-	data := resource(ref{fmt.Sprint(r.team.ID, "-", time.Now().Unix()), "team_oncall_responders"}, onCall.Responders, includes("responders"))
+	data := resource(ref{fmt.Sprint(r.team.ID, "-", time.Now().Unix()), "team_oncall_responders"}, onCall.Responders, r.includes("responders"))
 	data.Relationships.Escalations = some(toMany{steps})
 	return respond(http.StatusOK, document{Data: data, Included: included(records)})
 }

@@ -8,16 +8,33 @@ import (
 
 // owned is what other products know of teams. Its parts are replaced, never changed, so copies may share them.
 type owned struct {
-	onCall   map[string]OnCall // by team id
-	entities []Entity
-	monitors []Monitor
-	slos     []SLO
+	onCall    map[string]OnCall // by team id
+	schedules []Schedule
+	entities  []Entity
+	monitors  []Monitor
+	slos      []SLO
 }
 
 // OnCall holds the ids of the users whom a team's pages reach now, and at each step of their escalation.
 type OnCall struct {
 	Responders  []string
 	Escalations [][]string
+}
+
+// Schedule is a schedule of On-Call. Offset is that of its time zone.
+type Schedule struct {
+	ID, Name, TimeZone string
+	Offset             time.Duration
+	TeamIDs            []string
+	// Layers are all on call at once.
+	Layers []Layer
+}
+
+// Layer has its users take turns of one length, from Start on. An empty id is a turn that is nobody's.
+type Layer struct {
+	UserIDs []string
+	Start   time.Time
+	Length  time.Duration
 }
 
 // Entity is an entry of the Software Catalog. Its owner is free text. An empty attribute is left out of answers.
@@ -61,6 +78,18 @@ func (o *Org) SetOnCall(teamID string, onCall OnCall) {
 	})
 }
 
+// Schedules returns all schedules in the order served, which is not by name.
+func (o *Org) Schedules() []Schedule {
+	o.mu.RLock()
+	defer o.mu.RUnlock()
+	return mapped(o.owned.schedules, Schedule.clone)
+}
+
+// SetSchedules replaces all schedules. Their users must be in the organisation.
+func (o *Org) SetSchedules(schedules []Schedule) {
+	o.change(func() { o.owned.schedules = mapped(schedules, Schedule.clone) })
+}
+
 // Entities returns the catalog in the order served, which is not by name.
 func (o *Org) Entities() []Entity {
 	o.mu.RLock()
@@ -99,6 +128,12 @@ func (o *Org) SetSLOs(slos []SLO) {
 
 func (c OnCall) clone() OnCall {
 	return OnCall{slices.Clone(c.Responders), mapped(c.Escalations, slices.Clone[[]string])}
+}
+
+func (s Schedule) clone() Schedule {
+	s.TeamIDs = slices.Clone(s.TeamIDs)
+	s.Layers = mapped(s.Layers, func(l Layer) Layer { return Layer{slices.Clone(l.UserIDs), l.Start, l.Length} })
+	return s
 }
 
 func (e Entity) clone() Entity {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 )
@@ -32,6 +33,9 @@ type request struct {
 func (r *request) read(handle handler) *answer {
 	r.org.mu.RLock()
 	defer r.org.mu.RUnlock()
+	if strings.HasSuffix(r.url.Path, "/responders") { // they change with the clock, at any moment
+		return r.run(handle)
+	}
 	cache := &r.org.derived.answers
 	key := answerKey{viewer: r.viewer, quirks: r.quirks, host: r.host, path: r.url.EscapedPath(), query: r.url.RawQuery}
 	if strings.HasSuffix(key.path, "/on-call") {
@@ -93,6 +97,8 @@ func (r *request) findUser(id string) (*user, *answer) {
 func (r *request) list(name string) []string {
 	return strings.FieldsFunc(strings.Join(r.query[name], ","), func(c rune) bool { return c == ',' })
 }
+
+func (r *request) includes(path string) bool { return slices.Contains(r.list("include"), path) }
 
 // decode reads the body's data member, which must be a record of the given type.
 func (r *request) decode(kind string, data interface{ identity() ref }) *answer {

@@ -30,7 +30,7 @@ func routes() []route {
 		}
 		return route{method: method, segments: strings.Split(path, "/"), needs: needs, handle: handle}
 	}
-	const teams, users = "teams_read", "user_access_read"
+	const teams, users, onCall = "teams_read", "user_access_read", "on_call_read"
 	return []route{
 		on("GET team", listTeams, teams),
 		on("POST team", createTeam, teams),
@@ -64,7 +64,10 @@ func routes() []route {
 		on("GET users/{user}", getUser, users),
 		on("GET users/{user}/memberships", listUserMemberships, teams),
 		on("GET current_user", getCurrentUser),
-		on("GET on-call/teams/{team}/on-call", getOnCall, "on_call_read"),
+		on("GET on-call/teams/{team}/on-call", getOnCall, onCall),
+		on("GET on-call/schedules", listSchedules, onCall),
+		on("GET on-call/schedules/{id}", withSchedule(getSchedule), onCall),
+		on("GET on-call/schedules/{id}/responders", withSchedule(getResponders), onCall),
 		on("GET catalog/entity", listEntities, "apm_service_catalog_read"),
 		on("GET v1/monitor", listMonitors, "monitors_read"),
 		on("GET v1/slo/search", searchSLOs, "slos_read"),

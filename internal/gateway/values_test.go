@@ -44,11 +44,13 @@ func randomQuery(random *rand.Rand, org *fakedd.Org, fields map[string][]string)
 			`teams(first: 100) { nodes %s }`, `teams(search: "e") { edges { node %s } }`, `teams { nodes { parents %s } }`,
 			`team(handle: "engineering") { children %s }`, `teams { nodes { ancestors %s } }`, `topLevelTeams { nodes %s }`,
 			`users(first: 200) { nodes { teams { nodes %s } } }`, `viewer { teams { nodes %s } }`, `team(id: "` + team.ID + `") { links { team %s } }`,
+			`teams { nodes { onCallSchedules { teams %s } } }`,
 		},
 		"User": {
 			`viewer %s`, `team(handle: "engineering") { allMembers { nodes %s } }`, `user(id: "` + user.ID + `") %s`, `user(email: "` + user.Email + `") %s`, `users(first: 200) { nodes %s }`,
 			`team(id: "` + team.ID + `") { members { nodes %s } }`, `team(handle: "payments") { members(first: 2) { edges { node %s } } }`,
 			`team(handle: "payments") { onCall { responders %s } }`, `teams { nodes { onCall { escalations { responders %s } } } }`,
+			`teams { nodes { onCallSchedules { currentShifts { user %s } } } }`,
 			`_entities(representations: [{__typename: "User", id: "` + org.Viewer().ID + `"}]) { ... on User %s }`,
 		},
 	}

@@ -38,6 +38,7 @@ type Loaders struct {
 	servicesByName lazy[string, []service]
 	monitors       ownedLoaders[monitor]
 	slos           ownedLoaders[slo]
+	schedules      lazy[index.Key, []schedule]
 
 	// single holds a loader for each Endpoint that has been used.
 	single sync.Map

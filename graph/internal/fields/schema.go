@@ -33,6 +33,7 @@ type registry struct {
 	team       *objectType[team]
 	user       *objectType[user]
 	link       *objectType[link]
+	schedule   *objectType[schedule]
 	pageInfo   *objectType[pageInfo]
 	membership *objectType[membership]
 	memberEdge *objectType[edge[membership]]
@@ -66,7 +67,7 @@ func New(schema *ast.Schema, appURL string) (*Schema, error) {
 	// Teams and users lead back to themselves, so they are declared before their rows.
 	s.team, s.user = declareTeam(s), declareUser(s)
 	s.pageInfo, s.link, s.membership = declarePageInfo(s), declareLink(s), declareMembership(s)
-	s.memberEdge = declareMemberEdge(s)
+	s.memberEdge, s.schedule = declareMemberEdge(s), declareSchedule(s)
 	s.teams, s.users = connection(s, "Team", s.team, itself), connection(s, "User", s.user, itself)
 	s.team.rows, s.user.rows = teamRows(s), userRows(s)
 	declarePayloads(s)

@@ -52,6 +52,7 @@ func teamRows(s *registry) []row[team] {
 			return l.ExternalTeams(ctx, teams)
 		}),
 		onePerTeam("onCall", (*upstream.Session).OnCall, declareOnCall(s)),
+		loadMany("onCallSchedules", s.schedule, loadTeamSchedules).about(2),
 		loadOne("catalogServices", declareServices(s), loadServices),
 		loadOne("monitors", declareMonitors(s), loadMonitors),
 		loadOne("slos", declareSLOs(s), loadSLOs),

@@ -36,6 +36,7 @@ func userRows(s *registry) []row[user] {
 		attribute("otherUserIds", func(u user) []string { return u.OtherUserIDs }),
 		many("roles", declareRole(s), func(u user) []upstream.Role { return u.Roles }).about(2),
 		loadOne("teams", declareUserTeams(s), loadUserTeams),
+		loadMany("onCallSchedules", s.schedule, userSchedules()).about(2),
 	}
 }
 

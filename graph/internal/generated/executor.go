@@ -32,6 +32,7 @@ type Config = graphql.Config[ResolverRoot, DirectiveRoot, ComplexityRoot]
 
 type ResolverRoot interface {
 	DatadogMonitorConnection() DatadogMonitorConnectionResolver
+	DatadogSchedule() DatadogScheduleResolver
 	DatadogService() DatadogServiceResolver
 	DatadogServiceConnection() DatadogServiceConnectionResolver
 	GatewayCaller() GatewayCallerResolver
@@ -60,6 +61,11 @@ type DatadogMonitorConnectionResolver interface {
 	Nodes(ctx context.Context, obj *paging.Window[*upstream.Monitor]) ([]*DatadogMonitor, error)
 	PageInfo(ctx context.Context, obj *paging.Window[*upstream.Monitor]) (*PageInfo, error)
 	TotalCount(ctx context.Context, obj *paging.Window[*upstream.Monitor]) (*int32, error)
+}
+type DatadogScheduleResolver interface {
+	Teams(ctx context.Context, obj *upstream.Schedule) ([]*upstream.Team, error)
+	CurrentShifts(ctx context.Context, obj *upstream.Schedule) ([]*DatadogShift, error)
+	NextShifts(ctx context.Context, obj *upstream.Schedule) ([]*DatadogShift, error)
 }
 type DatadogServiceResolver interface {
 	Owner(ctx context.Context, obj *upstream.Service) (*string, error)
@@ -109,6 +115,7 @@ type QueryResolver interface {
 	DatadogService(ctx context.Context, name string, namespace *string) (*upstream.Service, error)
 	DatadogServices(ctx context.Context, first *int32, after *string, last *int32, before *string, unowned *bool) (*paging.Window[*upstream.Service], error)
 	DatadogMonitors(ctx context.Context, first *int32, after *string, last *int32, before *string, state []DatadogMonitorState, orderBy *DatadogMonitorOrder) (*paging.Window[*upstream.Monitor], error)
+	DatadogSchedule(ctx context.Context, id string) (*upstream.Schedule, error)
 }
 type TeamResolver interface {
 	Links(ctx context.Context, obj *upstream.Team) ([]*TeamLink, error)
@@ -123,6 +130,7 @@ type TeamResolver interface {
 	NotificationRules(ctx context.Context, obj *upstream.Team) ([]*TeamNotificationRule, error)
 	ExternalTeams(ctx context.Context, obj *upstream.Team) ([]*ExternalTeam, error)
 	OnCall(ctx context.Context, obj *upstream.Team) (*TeamOnCall, error)
+	OnCallSchedules(ctx context.Context, obj *upstream.Team) ([]*upstream.Schedule, error)
 	CatalogServices(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, coOwned *bool) (*paging.Window[*upstream.Service], error)
 	Monitors(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, state []DatadogMonitorState, orderBy *DatadogMonitorOrder) (*paging.Window[*upstream.Monitor], error)
 	Slos(ctx context.Context, obj *upstream.Team, first *int32, after *string, last *int32, before *string, state []DatadogSloState) (*DatadogSloConnection, error)
@@ -145,6 +153,7 @@ type TeamMemberPayloadResolver interface {
 type UserResolver interface {
 	Roles(ctx context.Context, obj *upstream.User) ([]*UserRole, error)
 	Teams(ctx context.Context, obj *upstream.User, first *int32, after *string, last *int32, before *string) (*UserTeamConnection, error)
+	OnCallSchedules(ctx context.Context, obj *upstream.User) ([]*upstream.Schedule, error)
 }
 type UserConnectionResolver interface {
 	Edges(ctx context.Context, obj *paging.Window[*upstream.User]) ([]*UserEdge, error)
@@ -864,6 +873,40 @@ type Query {
     "The order of the list."
     orderBy: DatadogMonitorOrder = NAME_ASC
   ): DatadogMonitorConnection
+  "One On-Call schedule. An unknown one is null, with no error. Needs ` + "`" + `on_call_read` + "`" + `."
+  datadogSchedule(
+    "The schedule's id."
+    id: ID!
+  ): DatadogSchedule
+}
+`, BuiltIn: false},
+	{Name: "../../schema/schedule.graphqls", Input: `"A schedule of Datadog On-Call, by which people take turns."
+type DatadogSchedule {
+  "Datadog's own UUID."
+  id: ID!
+  "The schedule's name."
+  name: String
+  "The time zone in which its shifts are planned, such as ` + "`" + `Asia/Tokyo` + "`" + `."
+  timeZone: String
+  "The teams that it belongs to, by name. There may be none."
+  teams: [Team!]
+  """
+  The shifts under way, or an empty list if nobody is on call. None has ended, unless the response is marked stale.
+  With ` + "`" + `nextShifts` + "`" + ` it costs one call for each schedule.
+  """
+  currentShifts: [DatadogShift!]
+  "The shifts that come next, or an empty list if none is planned."
+  nextShifts: [DatadogShift!]
+}
+
+"One person's turn on call."
+type DatadogShift {
+  "When it begins."
+  start: DateTime
+  "When it ends."
+  end: DateTime
+  "Whose turn it is, or null if it is nobody's. Their ` + "`" + `id` + "`" + `, ` + "`" + `name` + "`" + ` and ` + "`" + `email` + "`" + ` cost no further call."
+  user: User
 }
 `, BuiltIn: false},
 	{Name: "../../schema/service.graphqls", Input: `"A service in Datadog's Software Catalog."
@@ -1057,6 +1100,8 @@ type Team implements Node @key(fields: "id") @key(fields: "handle") {
   externalTeams: [ExternalTeam!]
   "Who is on call now, or null if the team does not use Datadog On-Call. Costs one call for each team, and needs ` + "`" + `on_call_read` + "`" + `."
   onCall: TeamOnCall
+  "The team's On-Call schedules, by name. Needs ` + "`" + `on_call_read` + "`" + `."
+  onCallSchedules: [DatadogSchedule!]
   "The services in the Software Catalog whose owner is the team's handle, by name. Needs ` + "`" + `apm_service_catalog_read` + "`" + `."
   catalogServices(
     "How many services to take from the start: 1,000 at most, and 25 if ` + "`" + `last` + "`" + ` is not given either."
@@ -1252,6 +1297,8 @@ type User implements Node @key(fields: "id") {
     "End before the edge with this cursor."
     before: String
   ): UserTeamConnection
+  "The On-Call schedules in which the user takes turns, by name. Costs one call for each user, and needs ` + "`" + `on_call_read` + "`" + `."
+  onCallSchedules: [DatadogSchedule!]
 }
 
 "A role in the organisation, which grants permissions."
@@ -1383,6 +1430,24 @@ func (ec *executionContext) childFields_DatadogMonitorEdge(ctx context.Context, 
 	return nil, fmt.Errorf("no field named %q was found under type DatadogMonitorEdge", field.Name)
 }
 
+func (ec *executionContext) childFields_DatadogSchedule(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "id":
+		return ec.fieldContext_DatadogSchedule_id(ctx, field)
+	case "name":
+		return ec.fieldContext_DatadogSchedule_name(ctx, field)
+	case "timeZone":
+		return ec.fieldContext_DatadogSchedule_timeZone(ctx, field)
+	case "teams":
+		return ec.fieldContext_DatadogSchedule_teams(ctx, field)
+	case "currentShifts":
+		return ec.fieldContext_DatadogSchedule_currentShifts(ctx, field)
+	case "nextShifts":
+		return ec.fieldContext_DatadogSchedule_nextShifts(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DatadogSchedule", field.Name)
+}
+
 func (ec *executionContext) childFields_DatadogService(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 	switch field.Name {
 	case "id":
@@ -1431,6 +1496,18 @@ func (ec *executionContext) childFields_DatadogServiceEdge(ctx context.Context, 
 		return ec.fieldContext_DatadogServiceEdge_node(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type DatadogServiceEdge", field.Name)
+}
+
+func (ec *executionContext) childFields_DatadogShift(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+	switch field.Name {
+	case "start":
+		return ec.fieldContext_DatadogShift_start(ctx, field)
+	case "end":
+		return ec.fieldContext_DatadogShift_end(ctx, field)
+	case "user":
+		return ec.fieldContext_DatadogShift_user(ctx, field)
+	}
+	return nil, fmt.Errorf("no field named %q was found under type DatadogShift", field.Name)
 }
 
 func (ec *executionContext) childFields_DatadogSlo(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
@@ -1603,6 +1680,8 @@ func (ec *executionContext) childFields_Team(ctx context.Context, field graphql.
 		return ec.fieldContext_Team_externalTeams(ctx, field)
 	case "onCall":
 		return ec.fieldContext_Team_onCall(ctx, field)
+	case "onCallSchedules":
+		return ec.fieldContext_Team_onCallSchedules(ctx, field)
 	case "catalogServices":
 		return ec.fieldContext_Team_catalogServices(ctx, field)
 	case "monitors":
@@ -1837,6 +1916,8 @@ func (ec *executionContext) childFields_User(ctx context.Context, field graphql.
 		return ec.fieldContext_User_roles(ctx, field)
 	case "teams":
 		return ec.fieldContext_User_teams(ctx, field)
+	case "onCallSchedules":
+		return ec.fieldContext_User_onCallSchedules(ctx, field)
 	}
 	return nil, fmt.Errorf("no field named %q was found under type User", field.Name)
 }
@@ -2404,6 +2485,20 @@ func (ec *executionContext) field_Query_datadogMonitors_args(ctx context.Context
 		return nil, err
 	}
 	args["orderBy"] = arg5
+	return args, nil
+}
+
+func (ec *executionContext) field_Query_datadogSchedule_args(ctx context.Context, rawArgs map[string]any) (map[string]any, error) {
+	var err error
+	args := map[string]any{}
+	arg0, err := graphql.ProcessArgField(ctx, rawArgs, "id",
+		func(ctx context.Context, v any) (string, error) {
+			return ec.unmarshalNID2string(ctx, v)
+		})
+	if err != nil {
+		return nil, err
+	}
+	args["id"] = arg0
 	return args, nil
 }
 
@@ -3560,6 +3655,171 @@ func (ec *executionContext) fieldContext_DatadogMonitorEdge_node(_ context.Conte
 	return fc, nil
 }
 
+func (ec *executionContext) _DatadogSchedule_id(ctx context.Context, field graphql.CollectedField, obj *upstream.Schedule) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSchedule_id(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.ID, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v string) graphql.Marshaler {
+			return ec.marshalNID2string(ctx, selections, v)
+		},
+		true,
+		true,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSchedule_id(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSchedule", field, false, false, "ID")
+}
+
+func (ec *executionContext) _DatadogSchedule_name(ctx context.Context, field graphql.CollectedField, obj *upstream.Schedule) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSchedule_name(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Name, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSchedule_name(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSchedule", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSchedule_timeZone(ctx context.Context, field graphql.CollectedField, obj *upstream.Schedule) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSchedule_timeZone(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.TimeZone, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *string) graphql.Marshaler {
+			return ec.marshalOString2ᚖstring(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSchedule_timeZone(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogSchedule", field, false, false, "String")
+}
+
+func (ec *executionContext) _DatadogSchedule_teams(ctx context.Context, field graphql.CollectedField, obj *upstream.Schedule) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSchedule_teams(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DatadogSchedule().Teams(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*upstream.Team) graphql.Marshaler {
+			return ec.marshalOTeam2ᚕᚖteamgraphᚋupstreamᚐTeamᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSchedule_teams(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSchedule",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_Team(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogSchedule_currentShifts(ctx context.Context, field graphql.CollectedField, obj *upstream.Schedule) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSchedule_currentShifts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DatadogSchedule().CurrentShifts(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogShift) graphql.Marshaler {
+			return ec.marshalODatadogShift2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogShiftᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSchedule_currentShifts(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSchedule",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogShift(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogSchedule_nextShifts(ctx context.Context, field graphql.CollectedField, obj *upstream.Schedule) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogSchedule_nextShifts(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.DatadogSchedule().NextShifts(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*DatadogShift) graphql.Marshaler {
+			return ec.marshalODatadogShift2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogShiftᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogSchedule_nextShifts(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogSchedule",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogShift(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _DatadogService_id(ctx context.Context, field graphql.CollectedField, obj *upstream.Service) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -3968,6 +4228,84 @@ func (ec *executionContext) fieldContext_DatadogServiceEdge_node(_ context.Conte
 		IsResolver: false,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_DatadogService(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _DatadogShift_start(ctx context.Context, field graphql.CollectedField, obj *DatadogShift) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogShift_start(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.Start, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalODateTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogShift_start(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogShift", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _DatadogShift_end(ctx context.Context, field graphql.CollectedField, obj *DatadogShift) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogShift_end(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.End, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *time.Time) graphql.Marshaler {
+			return ec.marshalODateTime2ᚖtimeᚐTime(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogShift_end(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	return graphql.NewScalarFieldContext("DatadogShift", field, false, false, "DateTime")
+}
+
+func (ec *executionContext) _DatadogShift_user(ctx context.Context, field graphql.CollectedField, obj *DatadogShift) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_DatadogShift_user(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return obj.User, nil
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *upstream.User) graphql.Marshaler {
+			return ec.marshalOUser2ᚖteamgraphᚋupstreamᚐUser(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_DatadogShift_user(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "DatadogShift",
+		Field:      field,
+		IsMethod:   false,
+		IsResolver: false,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_User(ctx, field)
 		},
 	}
 	return fc, nil
@@ -5990,6 +6328,50 @@ func (ec *executionContext) fieldContext_Query_datadogMonitors(ctx context.Conte
 	return fc, nil
 }
 
+func (ec *executionContext) _Query_datadogSchedule(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Query_datadogSchedule(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			fc := graphql.GetFieldContext(ctx)
+			return ec.Resolvers.Query().DatadogSchedule(ctx, fc.Args["id"].(string))
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v *upstream.Schedule) graphql.Marshaler {
+			return ec.marshalODatadogSchedule2ᚖteamgraphᚋupstreamᚐSchedule(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Query_datadogSchedule(ctx context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Query",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSchedule(ctx, field)
+		},
+	}
+	defer func() {
+		if r := recover(); r != nil {
+			err = ec.Recover(ctx, r)
+			ec.Error(ctx, err)
+		}
+	}()
+	ctx = graphql.WithFieldContext(ctx, fc)
+	if fc.Args, err = ec.field_Query_datadogSchedule_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
+		ec.Error(ctx, err)
+		return fc, err
+	}
+	return fc, nil
+}
+
 func (ec *executionContext) _Query__entities(ctx context.Context, field graphql.CollectedField) (ret graphql.Marshaler) {
 	return graphql.ResolveField(
 		ctx,
@@ -7030,6 +7412,38 @@ func (ec *executionContext) fieldContext_Team_onCall(_ context.Context, field gr
 		IsResolver: true,
 		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
 			return ec.childFields_TeamOnCall(ctx, field)
+		},
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _Team_onCallSchedules(ctx context.Context, field graphql.CollectedField, obj *upstream.Team) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_Team_onCallSchedules(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.Team().OnCallSchedules(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*upstream.Schedule) graphql.Marshaler {
+			return ec.marshalODatadogSchedule2ᚕᚖteamgraphᚋupstreamᚐScheduleᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_Team_onCallSchedules(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "Team",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSchedule(ctx, field)
 		},
 	}
 	return fc, nil
@@ -8951,6 +9365,38 @@ func (ec *executionContext) fieldContext_User_teams(ctx context.Context, field g
 	if fc.Args, err = ec.field_User_teams_args(ctx, field.ArgumentMap(ec.Variables)); err != nil {
 		ec.Error(ctx, err)
 		return fc, err
+	}
+	return fc, nil
+}
+
+func (ec *executionContext) _User_onCallSchedules(ctx context.Context, field graphql.CollectedField, obj *upstream.User) (ret graphql.Marshaler) {
+	return graphql.ResolveField(
+		ctx,
+		ec.OperationContext,
+		field,
+		func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.fieldContext_User_onCallSchedules(ctx, field)
+		},
+		func(ctx context.Context) (any, error) {
+			return ec.Resolvers.User().OnCallSchedules(ctx, obj)
+		},
+		nil,
+		func(ctx context.Context, selections ast.SelectionSet, v []*upstream.Schedule) graphql.Marshaler {
+			return ec.marshalODatadogSchedule2ᚕᚖteamgraphᚋupstreamᚐScheduleᚄ(ctx, selections, v)
+		},
+		true,
+		false,
+	)
+}
+func (ec *executionContext) fieldContext_User_onCallSchedules(_ context.Context, field graphql.CollectedField) (fc *graphql.FieldContext, err error) {
+	fc = &graphql.FieldContext{
+		Object:     "User",
+		Field:      field,
+		IsMethod:   true,
+		IsResolver: true,
+		Child: func(ctx context.Context, field graphql.CollectedField) (*graphql.FieldContext, error) {
+			return ec.childFields_DatadogSchedule(ctx, field)
+		},
 	}
 	return fc, nil
 }
@@ -11259,6 +11705,67 @@ func (ec *executionContext) _DatadogMonitorEdge(ctx context.Context, sel ast.Sel
 	return out
 }
 
+var datadogScheduleImplementors = []string{"DatadogSchedule"}
+
+func (ec *executionContext) _DatadogSchedule(ctx context.Context, sel ast.SelectionSet, obj *upstream.Schedule) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, datadogScheduleImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("DatadogSchedule")
+		case "id":
+			out.Values[i] = ec._DatadogSchedule_id(ctx, field, obj)
+			if out.Values[i] == graphql.Null {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "name":
+			out.Values[i] = ec._DatadogSchedule_name(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "timeZone":
+			out.Values[i] = ec._DatadogSchedule_timeZone(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				atomic.AddUint32(&out.Invalids, 1)
+			}
+		case "teams":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogSchedule_teams(ctx, field, obj)
+				})
+		case "currentShifts":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogSchedule_currentShifts(ctx, field, obj)
+				})
+		case "nextShifts":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._DatadogSchedule_nextShifts(ctx, field, obj)
+				})
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
 var datadogServiceImplementors = []string{"DatadogService"}
 
 func (ec *executionContext) _DatadogService(ctx context.Context, sel ast.SelectionSet, obj *upstream.Service) graphql.Marshaler {
@@ -11411,6 +11918,49 @@ func (ec *executionContext) _DatadogServiceEdge(ctx context.Context, sel ast.Sel
 		case "node":
 			out.Values[i] = ec._DatadogServiceEdge_node(ctx, field, obj)
 			if out.Values[i] == graphql.Null {
+				out.Invalids++
+			}
+		default:
+			panic("unknown field " + strconv.Quote(field.Name))
+		}
+	}
+	out.Dispatch(ctx)
+	if out.Invalids > 0 {
+		return graphql.Null
+	}
+
+	if n := len(deferred.Defers); n > 0 {
+		atomic.AddInt32(&ec.Deferred, int32(min(n, math.MaxInt32)))
+		ec.ProcessDeferredGroup(deferred)
+	}
+
+	return out
+}
+
+var datadogShiftImplementors = []string{"DatadogShift"}
+
+func (ec *executionContext) _DatadogShift(ctx context.Context, sel ast.SelectionSet, obj *DatadogShift) graphql.Marshaler {
+	fields := graphql.CollectFields(ec.OperationContext, sel, datadogShiftImplementors)
+
+	out := graphql.NewFieldSet(fields)
+	deferred := graphql.NewDeferredGroup(ctx)
+	for i, field := range fields {
+		switch field.Name {
+		case "__typename":
+			out.Values[i] = graphql.MarshalString("DatadogShift")
+		case "start":
+			out.Values[i] = ec._DatadogShift_start(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "end":
+			out.Values[i] = ec._DatadogShift_end(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
+				out.Invalids++
+			}
+		case "user":
+			out.Values[i] = ec._DatadogShift_user(ctx, field, obj)
+			if out.Values[i] == graphql.RequiredNull {
 				out.Invalids++
 			}
 		default:
@@ -12022,6 +12572,12 @@ func (ec *executionContext) _Query(ctx context.Context, sel ast.SelectionSet) gr
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Query_datadogMonitors(ctx, field)
 				})
+		case "datadogSchedule":
+			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Query_datadogSchedule(ctx, field)
+				})
 		case "_entities":
 			out.ResolveRootConcurrently(innerCtx, ec.OperationContext, i,
 				true, true,
@@ -12270,6 +12826,12 @@ func (ec *executionContext) _Team(ctx context.Context, sel ast.SelectionSet, obj
 				true, false,
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._Team_onCall(ctx, field, obj)
+				})
+		case "onCallSchedules":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._Team_onCallSchedules(ctx, field, obj)
 				})
 		case "catalogServices":
 			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
@@ -13065,6 +13627,12 @@ func (ec *executionContext) _User(ctx context.Context, sel ast.SelectionSet, obj
 				func(ctx context.Context) graphql.Marshaler {
 					return ec._User_teams(ctx, field, obj)
 				})
+		case "onCallSchedules":
+			out.ResolveConcurrently(ec.OperationContext, &deferred, i,
+				true, false,
+				func(ctx context.Context) graphql.Marshaler {
+					return ec._User_onCallSchedules(ctx, field, obj)
+				})
 		default:
 			panic("unknown field " + strconv.Quote(field.Name))
 		}
@@ -13783,6 +14351,14 @@ func (ec *executionContext) marshalNDatadogMonitorState2teamgraphᚋgraphᚋinte
 	return v
 }
 
+func (ec *executionContext) marshalNDatadogSchedule2ᚖteamgraphᚋupstreamᚐSchedule(ctx context.Context, sel ast.SelectionSet, v *upstream.Schedule) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "DatadogSchedule!")
+		return graphql.Null
+	}
+	return ec._DatadogSchedule(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalNDatadogService2ᚕᚖteamgraphᚋupstreamᚐServiceᚄ(ctx context.Context, sel ast.SelectionSet, v []*upstream.Service) graphql.Marshaler {
 	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
 		fc := graphql.GetFieldContext(ctx)
@@ -13829,6 +14405,14 @@ func (ec *executionContext) marshalNDatadogServiceEdge2ᚖteamgraphᚋgraphᚋin
 		return graphql.Null
 	}
 	return ec._DatadogServiceEdge(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalNDatadogShift2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogShift(ctx context.Context, sel ast.SelectionSet, v *DatadogShift) graphql.Marshaler {
+	if v == nil {
+		graphql.AddInvalidNullError(ctx, "DatadogShift!")
+		return graphql.Null
+	}
+	return ec._DatadogShift(ctx, sel, v)
 }
 
 func (ec *executionContext) marshalNDatadogSlo2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloᚄ(ctx context.Context, sel ast.SelectionSet, v []*DatadogSlo) graphql.Marshaler {
@@ -14590,6 +15174,32 @@ func (ec *executionContext) marshalODatadogMonitorState2ᚖteamgraphᚋgraphᚋi
 	return v
 }
 
+func (ec *executionContext) marshalODatadogSchedule2ᚕᚖteamgraphᚋupstreamᚐScheduleᚄ(ctx context.Context, sel ast.SelectionSet, v []*upstream.Schedule) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNDatadogSchedule2ᚖteamgraphᚋupstreamᚐSchedule(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
+}
+
+func (ec *executionContext) marshalODatadogSchedule2ᚖteamgraphᚋupstreamᚐSchedule(ctx context.Context, sel ast.SelectionSet, v *upstream.Schedule) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	return ec._DatadogSchedule(ctx, sel, v)
+}
+
 func (ec *executionContext) marshalODatadogService2ᚖteamgraphᚋupstreamᚐService(ctx context.Context, sel ast.SelectionSet, v *upstream.Service) graphql.Marshaler {
 	if v == nil {
 		return graphql.Null
@@ -14602,6 +15212,25 @@ func (ec *executionContext) marshalODatadogServiceConnection2ᚖteamgraphᚋgrap
 		return graphql.Null
 	}
 	return ec._DatadogServiceConnection(ctx, sel, v)
+}
+
+func (ec *executionContext) marshalODatadogShift2ᚕᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogShiftᚄ(ctx context.Context, sel ast.SelectionSet, v []*DatadogShift) graphql.Marshaler {
+	if v == nil {
+		return graphql.Null
+	}
+	ret := graphql.MarshalSliceConcurrently(ctx, len(v), 0, false, func(ctx context.Context, i int) graphql.Marshaler {
+		fc := graphql.GetFieldContext(ctx)
+		fc.Result = &v[i]
+		return ec.marshalNDatadogShift2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogShift(ctx, sel, v[i])
+	})
+
+	for _, e := range ret {
+		if e == graphql.Null {
+			return graphql.Null
+		}
+	}
+
+	return ret
 }
 
 func (ec *executionContext) marshalODatadogSloConnection2ᚖteamgraphᚋgraphᚋinternalᚋgeneratedᚐDatadogSloConnection(ctx context.Context, sel ast.SelectionSet, v *DatadogSloConnection) graphql.Marshaler {

@@ -85,6 +85,16 @@ type DatadogServiceEdge struct {
 	Node *upstream.Service `json:"node"`
 }
 
+// One person's turn on call.
+type DatadogShift struct {
+	// When it begins.
+	Start *time.Time `json:"start,omitempty"`
+	// When it ends.
+	End *time.Time `json:"end,omitempty"`
+	// Whose turn it is, or null if it is nobody's. Their `id`, `name` and `email` cost no further call.
+	User *upstream.User `json:"user,omitempty"`
+}
+
 // A service level objective, over its primary timeframe.
 type DatadogSlo struct {
 	// Datadog's own id.

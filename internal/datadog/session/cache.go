@@ -16,6 +16,18 @@ type cacheKey struct {
 	target  string
 }
 
+// dates say how long an answer is good for.
+type dates struct {
+	// readAt is when its call began.
+	readAt time.Time
+	// lapses is what Read.Lapses has said of it, or zero.
+	lapses time.Time
+}
+
+func (d dates) expiry(ttl time.Duration) time.Time { return earlier(d.lapses, d.readAt.Add(ttl)) }
+
+func (d dates) hasLapsed() bool { return !d.lapses.IsZero() && time.Since(d.lapses) >= 0 }
+
 // entry is one decoded answer. Only its atomic fields ever change.
 type entry struct {
 	// value is nil for Datadog's word that there is no such thing.
@@ -26,8 +38,8 @@ type entry struct {
 	hash uint64
 	// edition stays the same from one answer to the next for as long as their values are equal.
 	edition uint64
-	// readAt is when its call began, and position how much of the log of writes that call knew.
-	readAt   time.Time
+	dates
+	// position is how much of the log of writes its call knew.
 	position position
 	expires  time.Time
 	// arrived is how much of the log this replica knew when it asked Datadog, or Redis, for the entry.

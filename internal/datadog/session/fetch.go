@@ -43,7 +43,7 @@ func (f *fetch) ttl() time.Duration { return f.client.ttl(f.read.IsStatus) }
 
 // counts reports whether the entry is recent enough for the view, and not outdated.
 func (f *fetch) counts(e *entry) bool {
-	if e.readAt.Before(f.since) {
+	if e.readAt.Before(f.since) || e.hasLapsed() && !f.takesStale {
 		return false
 	}
 	if e.position >= f.known.position {
@@ -69,7 +69,7 @@ func (f *fetch) accepts(res result) bool {
 // cached returns the cache's entry if the view may use it.
 func (f *fetch) cached() *entry {
 	e, found := f.client.cache.Get(f.key())
-	if !found || !f.allowsAge(e.readAt, f.read) || !f.counts(e) {
+	if !found || !f.allowsAge(e.dates, f.read) || !f.counts(e) {
 		return nil
 	}
 	return e
@@ -176,10 +176,14 @@ func (f *fetch) load(ctx context.Context) (res result) {
 // askReplicas returns a fresh answer of another replica's. One that has expired is cached, to stand in.
 func (f *fetch) askReplicas(ctx context.Context, slot *replica.Slot) *entry {
 	e := f.adopt(slot.Lookup(ctx, f.since))
-	// Only the decoded answer tells its topics, so Redis cannot know that it is outdated.
+	// Only the decoded answer tells its topics, so Redis cannot know that it is outdated, or has lapsed.
 	if e != nil && !f.counts(e) {
 		slot.RefuseOlder()
-		e = f.adopt(slot.Lookup(ctx, f.since))
+		since := f.since
+		if e.hasLapsed() && e.lapses.After(since) {
+			since = e.lapses
+		}
+		e = f.adopt(slot.Lookup(ctx, since))
 	}
 	if e == nil || !f.counts(e) || time.Since(e.readAt) >= f.ttl() {
 		return nil
@@ -201,7 +205,7 @@ func (f *fetch) adopt(answer *replica.Answer) *entry {
 	if err != nil || !known {
 		return nil
 	}
-	e.status, e.readAt = answer.Status, answer.ReadAt
+	e.status, e.dates = answer.Status, f.datesOf(e.value, answer.ReadAt)
 	e.position, e.arrived = position, f.known.position
 	f.keep(e)
 	return e
@@ -230,10 +234,17 @@ func (f *fetch) call(ctx context.Context) (result, []byte) {
 		unsent := err.Kind == transport.RateLimited && err.Status == 0
 		return result{err: err, turnedAway: unsent || err.Passing() && f.demand.Background}, nil
 	}
-	e.status, e.readAt = res.Status, res.Sent
+	e.status, e.dates = res.Status, f.datesOf(e.value, res.Sent)
 	e.position, e.arrived = f.known.position, f.known.position
 	f.keep(e)
 	return result{entry: e}, res.Body
+}
+
+func (f *fetch) datesOf(value any, readAt time.Time) dates {
+	if value == nil || f.read.Lapses == nil {
+		return dates{readAt: readAt}
+	}
+	return dates{readAt, f.read.Lapses(value, readAt)}
 }
 
 // refusedSince lets a 403 last as long as an answer would, so that granting the permission shows within the TTL.
@@ -268,9 +279,9 @@ func (f *fetch) keep(e *entry) {
 	if f.afterWrite {
 		return
 	}
-	e.expires = e.readAt.Add(f.ttl())
+	e.expires = e.expiry(f.ttl())
 	old := f.client.cache.put(f.key(), e)
-	hadFresh := old != nil && time.Since(old.readAt) < f.ttl()
+	hadFresh := old != nil && time.Now().Before(old.expires)
 	// A kept response must not outlive the old answer. What a fresh reader finds may also be newer than another URL's.
 	if f.ttl() > 0 && (hadFresh && old.edition != e.edition || !hadFresh && f.opts.Fresh) {
 		f.account.noteChange()

@@ -18,6 +18,9 @@ type Read struct {
 	Without func(value any, isOutdated func(Topic) bool) any
 	// IsStatus marks what changes by the minute, and has a TTL of its own.
 	IsStatus bool
+	// Lapses, if set, returns when a value stops being true by its own word, as at the end of a shift, or zero.
+	// It expires then, whatever the TTL.
+	Lapses func(value any, readAt time.Time) time.Time
 }
 
 // result is how a read ended: with an entry or an error.
@@ -87,7 +90,7 @@ func (s Session) read(ctx context.Context, r *Read) result {
 	if e := f.cached(); e != nil {
 		res := result{entry: e, cached: true}
 		s.memo[r.Target] = &memo{result: res}
-		s.useCached(r, e.readAt, e.status)
+		s.useCached(r, e.dates, e.status)
 		s.report.Bytes += entryOverhead
 		s.used += e.size
 		return res
@@ -103,15 +106,16 @@ func (s Session) read(ctx context.Context, r *Read) result {
 
 // allowsAge reports whether the view takes an answer of that age: a fresh one or, if the view is Stale, an expired one.
 // No expired one stands in once Datadog has refused the credential, so an outage revives no revoked key.
-func (s Session) allowsAge(readAt time.Time, r *Read) bool {
-	ttl, age := s.client.ttl(r.IsStatus), time.Since(readAt)
+func (s Session) allowsAge(d dates, r *Read) bool {
+	ttl := s.client.ttl(r.IsStatus)
+	overdue := time.Since(d.expiry(ttl))
 	switch {
 	case ttl <= 0:
 		return false
-	case age < ttl:
+	case overdue < 0:
 		return true
 	}
-	return s.takesStale && age < ttl+s.client.opts.StaleTTL && !s.account.deniedSince(r.Permission, readAt)
+	return s.takesStale && overdue < s.client.opts.StaleTTL && !s.account.deniedSince(r.Permission, d.readAt)
 }
 
 // await runs a fetch, for which the session's other reads of the URL wait. The caller holds mu.
@@ -137,7 +141,7 @@ func (s Session) await(ctx context.Context, f fetch) (res result) {
 	s.explain(f.read.Request, res.entry.status, time.Since(began), res.cached)
 	s.report.Bytes += res.entry.size
 	s.used += res.entry.size
-	s.noteExpiry(f.read, res.entry.readAt)
+	s.noteExpiry(f.read, res.entry.dates)
 	return res
 }
 
@@ -185,13 +189,13 @@ func (o *operation) unlocked(wait func()) {
 }
 
 // useCached accounts for something that the cache has answered. The caller holds mu.
-func (s Session) useCached(r *Read, readAt time.Time, status int) {
+func (s Session) useCached(r *Read, d dates, status int) {
 	s.explain(r.Request, status, 0, true)
-	s.noteExpiry(r, readAt)
-	if s.takesStale && time.Since(readAt) >= s.client.ttl(r.IsStatus) {
+	s.noteExpiry(r, d)
+	if s.takesStale && time.Since(d.expiry(s.client.ttl(r.IsStatus))) >= 0 {
 		s.report.Stale = true
 		s.report.StaleCause = s.lastFailure
-		s.report.StaleReadAt = earlier(s.report.StaleReadAt, readAt)
+		s.report.StaleReadAt = earlier(s.report.StaleReadAt, d.readAt)
 		s.looked("stale")
 		return
 	}
@@ -199,14 +203,17 @@ func (s Session) useCached(r *Read, readAt time.Time, status int) {
 }
 
 // noteExpiry notes when an answer that the operation has used is due, and when it expires. The caller holds mu.
-func (o *operation) noteExpiry(r *Read, readAt time.Time) {
+func (o *operation) noteExpiry(r *Read, d dates) {
 	ttl := o.client.ttl(r.IsStatus)
-	due, expires := readAt.Add(DueAfter(ttl)), readAt.Add(ttl)
+	due, expires := d.expiry(DueAfter(ttl)), d.expiry(ttl)
 	if !o.began.Before(due) {
 		due = expires // this operation begins the refresh
 	}
 	o.report.Due = earlier(o.report.Due, due)
 	o.report.Expires = earlier(o.report.Expires, expires)
+	if !d.lapses.IsZero() && (o.firstToLapse.lapses.IsZero() || d.lapses.Before(o.firstToLapse.lapses)) {
+		o.firstToLapse = d
+	}
 }
 
 // looked counts a lookup in the metrics, unless nobody waits for it.

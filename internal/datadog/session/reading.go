@@ -94,7 +94,7 @@ func (s Session) Beside(r *Reading) Session {
 
 // MayUse reports whether the view takes a reading of that age, and nothing has outdated all of it.
 func (s Session) MayUse(r *Reading) bool {
-	return !r.Oldest.Before(s.since) && s.allowsAge(r.Oldest, &r.last) && !s.HasNewer(r, s.list)
+	return !r.Oldest.Before(s.since) && s.allowsAge(dates{readAt: r.Oldest}, &r.last) && !s.HasNewer(r, s.list)
 }
 
 // HasNewer reports whether another replica has announced a newer answer for a list, or for a key of one.
@@ -126,7 +126,7 @@ func (s Session) Use(r *Reading) {
 	defer s.mu.Unlock()
 	if !slices.Contains(s.usedIndexes, r) {
 		s.usedIndexes = append(s.usedIndexes, r)
-		s.useCached(&r.last, r.Oldest, http.StatusOK)
+		s.useCached(&r.last, dates{readAt: r.Oldest}, http.StatusOK)
 	}
 }
 

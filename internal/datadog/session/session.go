@@ -69,6 +69,8 @@ type operation struct {
 	newer map[string]string
 	// refresher makes the refreshes that this operation begins. It is nil until the first.
 	refresher *operation
+	// firstToLapse is of the answers that it has used. It is zero if none will.
+	firstToLapse dates
 	// lastFailure is the kind of its last passing one.
 	lastFailure transport.Kind
 
@@ -84,7 +86,7 @@ type Report struct {
 	Misses int
 	// Bytes is about how much memory the session holds: what it keeps of each read, and the answers that it waited for.
 	Bytes int
-	// Stale is true if an expired entry stood in for a failed call.
+	// Stale is true if an expired entry stood in for a failed call, or a shift that was read has since ended or begun.
 	Stale bool
 	// StaleCause is the kind of the last such failure, and StaleReadAt when the oldest such entry was read.
 	StaleCause  transport.Kind
@@ -201,6 +203,10 @@ func (s Session) Report() Report {
 	defer s.mu.Unlock()
 	report := s.report
 	report.Calls = slices.Clone(report.Calls)
+	// The shifts are read, the operation waits for a slow call, and a shift ends meanwhile.
+	if s.firstToLapse.hasLapsed() && !report.Stale {
+		report.Stale, report.StaleCause, report.StaleReadAt = true, transport.Timeout, s.firstToLapse.readAt
+	}
 	return report
 }
 
