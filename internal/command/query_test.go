@@ -168,6 +168,8 @@ func TestGoingOnWhereThatCannotBeDone(t *testing.T) {
 			r := run(t, w, "query", "--paginate", document, `--variables={"endCursor": "x"}`).ends(t, 1, says, "incomplete")
 			gt.Equal(t, "advice that would fail again", strings.Contains(r.err, "To go on"), false)
 		}
+		r := run(t, w, "query", "--paginate", "{ teamz }", `--variables={"endCursor": "x"}`).ends(t, 2, "teamz")
+		gt.Equal(t, "advice for a run that never began", strings.Contains(r.err, "To go on"), false)
 	})
 }
 
@@ -273,10 +275,10 @@ func giveEveryoneTo(w *gt.World, handle string) fakedd.Team {
 
 func TestProgressShowsATotal(t *testing.T) {
 	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
-		w.SetRateLimit(30, time.Minute)
+		w.SetLatency(2 * time.Second)
 		counted := strings.Replace(rosters, "nodes { handle", "all: totalCount nodes { handle", 1)
 		runWith(t.Context(), w, query.Streams{ErrIsTerminal: true}, "query", "--paginate", counted).
-			ends(t, 0, "pages: 1, items: 20 of 50, Datadog calls:")
+			ends(t, 0, "pages: 1, items: 20 of 50, Datadog calls:", "pages: 2, items: 40 of 50")
 	})
 }
 
