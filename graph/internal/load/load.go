@@ -67,6 +67,7 @@ type Fetcher[K comparable, V any] func(ctx context.Context, from Source, entries
 type Loader[K comparable, V any] struct {
 	session *upstream.Session
 	fetch   Fetcher[K, V]
+	// batcher is nil if keys wait for no others. A batch ends as a whole, so it would only tie a quick load to a slow one.
 	batcher batcher
 
 	mu      sync.Mutex
@@ -76,6 +77,9 @@ type Loader[K comparable, V any] struct {
 // New returns a Loader whose keys wait that long for others.
 func New[K comparable, V any](s *upstream.Session, wait time.Duration, fetch Fetcher[K, V]) *Loader[K, V] {
 	l := &Loader[K, V]{session: s, fetch: fetch, entries: map[K]*Entry[K, V]{}}
+	if wait == 0 {
+		return l
+	}
 	l.batcher = newBatcher(wait, func(ctx context.Context, loads []*any) {
 		var entries []*Entry[K, V]
 		for _, load := range loads {
@@ -126,7 +130,11 @@ func (l *Loader[K, V]) resolve(ctx context.Context, entries []*Entry[K, V], read
 		return
 	}
 	l.fetch(ctx, Source{l.session.Cached(), true}, entries)
-	if open := Pending(entries); len(open) > 0 {
+	switch open := Pending(entries); {
+	case len(open) == 0:
+	case l.batcher == nil:
+		l.fetch(ctx, Source{Session: l.session}, open)
+	default:
 		l.batcher(ctx, open)
 	}
 }
