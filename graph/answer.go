@@ -62,12 +62,16 @@ func (o *operation) assemble(frame []byte) (data []byte, errs gqlerror.List, _ e
 		var failures []writer.Failure
 		data, failures = p.AppendTo(append(data, frame[from:p.at]...), p.field, p.value)
 		for _, failure := range failures {
-			presented, at := o.presentPlain(o.allowance.ctx, failure.Err), failure.Field.Position
-			presented.Path, presented.Locations = failure.Path(), []gqlerror.Location{{Line: at.Line, Column: at.Column}}
-			errs = append(errs, presented)
+			errs = append(errs, o.presentFailure(failure))
 		}
 		from = p.at
 		o.writers.Put(p.Writer)
 	}
 	return append(data, frame[from:]...), errs, nil
+}
+
+func (o *operation) presentFailure(failure writer.Failure) *gqlerror.Error {
+	presented, at := o.presentPlain(o.allowance.ctx, failure.Err), failure.Field.Position
+	presented.Path, presented.Locations = failure.Path(), []gqlerror.Location{{Line: at.Line, Column: at.Column}}
+	return presented
 }

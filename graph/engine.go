@@ -64,9 +64,15 @@ func (e *engine) IsPersonal(query, operationName string) bool {
 }
 
 func (e *engine) Execute(ctx context.Context, req Request) (res Response) {
-	if o, opCtx := e.begin(ctx, req, nil, &res); o != nil {
-		o.resetLoaders()
-		e.run(ctx, o, opCtx, &res)
+	o := e.begin(ctx, req, nil, &res)
+	if o == nil {
+		return res
+	}
+	o.resetLoaders()
+	if res.Defers && res.Type == "query" {
+		o.stream(ctx, &res)
+	} else {
+		o.run(ctx, &res)
 	}
 	return res
 }
@@ -79,42 +85,43 @@ func (e *engine) contain(ctx context.Context, res *Response) {
 }
 
 // begin returns the operation, ready to run, or else nil with the reason in res. shared is nil outside a batch.
-func (e *engine) begin(ctx context.Context, req Request, shared *usage, res *Response) (*operation, *graphql.OperationContext) {
+func (e *engine) begin(ctx context.Context, req Request, shared *usage, res *Response) *operation {
 	defer e.contain(ctx, res)
 	doc, errs := e.parser.Parse(req.Query)
 	if errs != nil {
 		res.Errors = errs
-		return nil, nil
+		return nil
 	}
 	op, err := doc.Operation(req.OperationName)
 	if err != nil {
 		res.Errors = document.Refusal(err)
-		return nil, nil
+		return nil
 	}
 	res.Type, res.Name = string(op.Operation), op.Name
 	res.Defers, res.Personal = doc.Defers(op), doc.IsPersonal(op)
-	o, opCtx, err := e.prepare(ctx, req, shared, doc, op)
+	o, err := e.prepare(ctx, req, shared, doc, op)
 	if err != nil {
 		res.Errors = document.Refusal(err)
 	}
-	return o, opCtx
+	return o
 }
 
-func (e *engine) run(ctx context.Context, o *operation, opCtx *graphql.OperationContext, res *Response) {
-	defer e.contain(ctx, res)
-	if opCtx.Operation.Operation == ast.Mutation {
+// run answers in one piece.
+func (o *operation) run(ctx context.Context, res *Response) {
+	defer o.contain(ctx, res)
+	if o.opCtx.Operation.Operation == ast.Mutation {
 		// An interruption begins no more writes, but those that were made are still shown.
 		showing, cancel := detach.Context(ctx)
 		defer cancel()
 		o.allowance.ctx = showing
 	}
-	ctx = graphql.WithOperationContext(context.WithValue(ctx, operationKey{}, o), opCtx)
-	ctx = graphql.WithResponseContext(ctx, e.present, e.recovered)
-	frame := e.schema.Exec(ctx)(ctx).Data
+	ctx = graphql.WithOperationContext(context.WithValue(ctx, operationKey{}, o), o.opCtx)
+	ctx = graphql.WithResponseContext(ctx, o.present, o.recovered)
+	frame := o.schema.Exec(ctx)(ctx).Data
 	session.Of(o.Session).Announce(ctx)
 	data, errs, err := o.assemble(frame)
 	if err != nil {
-		if opCtx.Operation.Operation == ast.Mutation {
+		if o.opCtx.Operation.Operation == ast.Mutation {
 			err = &fault.Partial{Done: "the mutations have run, but their results cannot be shown", Err: err}
 		}
 		data, errs = append(o.Prefix, "null"...), document.Refusal(err) //nolint:gocritic // the prefix is there to be appended to
@@ -122,37 +129,31 @@ func (e *engine) run(ctx context.Context, o *operation, opCtx *graphql.Operation
 	res.Data, res.Errors = data, append(graphql.GetErrors(ctx), errs...)
 }
 
-func (e *engine) prepare(ctx context.Context, req Request, shared *usage, doc *document.Document, op *ast.OperationDefinition) (*operation, *graphql.OperationContext, error) {
+func (e *engine) prepare(ctx context.Context, req Request, shared *usage, doc *document.Document, op *ast.OperationDefinition) (*operation, error) {
 	if req.QueryOnly && op.Operation != ast.Query {
-		return nil, nil, fault.New(fault.BadUserInput, "a mutation cannot be sent with GET; use POST")
+		return nil, fault.New(fault.BadUserInput, "a mutation cannot be sent with GET; use POST")
 	}
 	variables, err := e.parser.Variables(doc, op, req.Variables)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	limits := e.opts.Limits
-	o := &operation{engine: e, Request: req}
-	o.allowance.ctx, o.allowance.request, o.allowance.limit = ctx, &o.Request, limits.ResultBytes
+	o := &operation{engine: e, Request: req, doc: doc}
+	o.allowance = &allowance{ctx: ctx, request: &o.Request, limit: limits.ResultBytes}
 	o.allowance.usage = cmp.Or(shared, &o.allowance.own)
-	opCtx := &graphql.OperationContext{
-		RawQuery: req.Query, OperationName: req.OperationName, Variables: variables,
-		Doc: doc.QueryDocument, Operation: op, DisableIntrospection: !e.opts.Introspection,
-		RecoverFunc:            e.recovered,
-		ResolverMiddleware:     func(ctx context.Context, next graphql.Resolver) (any, error) { return e.around(o, ctx, next) },
-		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
-	}
-	o.plan = plan.New(e.schema.Schema(), e.fields.Rows, opCtx)
+	o.bind(op, variables)
+	o.plan = plan.New(e.schema.Schema(), e.fields.Rows, o.opCtx)
 	entities := 0
 	for _, f := range o.plan.Root.Named("_entities") {
 		entities += f.Keys
 	}
 	if !e.opts.Introspection && o.plan.Root.Named("__schema", "__type") != nil {
-		return nil, nil, fault.New(fault.Forbidden, "introspection is off; `teamgraph schema` prints the schema, and --introspection turns it on")
+		return nil, fault.New(fault.Forbidden, "introspection is off; `teamgraph schema` prints the schema, and --introspection turns it on")
 	}
 	if err := o.allowance.admit(limits, doc.Aliases, entities, o.plan.Cost); err != nil {
-		return nil, nil, err
+		return nil, err
 	}
-	return o, opCtx, nil
+	return o, nil
 }
 
 // present keeps the place that gqlgen gave the error.

@@ -4,16 +4,13 @@ import (
 	"context"
 	"sync"
 
-	"github.com/99designs/gqlgen/graphql"
-
 	"teamgraph/graph/internal/batch"
 )
 
 // step is an operation of a batch that is ready to run.
 type step struct {
 	*operation
-	opCtx *graphql.OperationContext
-	res   *Response
+	res *Response
 }
 
 func (e *engine) ExecuteBatch(ctx context.Context, requests []Request) []Response {
@@ -21,14 +18,14 @@ func (e *engine) ExecuteBatch(ctx context.Context, requests []Request) []Respons
 	var queries []step
 	for i, req := range requests {
 		res := &responses[i]
-		switch o, opCtx := e.begin(ctx, req, shared, res); {
+		switch o := e.begin(ctx, req, shared, res); {
 		case o == nil:
 		case res.Type == "query":
-			queries = append(queries, step{o, opCtx, res})
+			queries = append(queries, step{o, res})
 		default:
 			e.runTogether(ctx, queries)
 			queries = nil
-			e.runTogether(ctx, []step{{o, opCtx, res}})
+			e.runTogether(ctx, []step{{o, res}})
 		}
 	}
 	e.runTogether(ctx, queries)
@@ -48,7 +45,7 @@ func (e *engine) runTogether(ctx context.Context, steps []step) {
 	var running sync.WaitGroup
 	for _, s := range steps {
 		s.loaders = loaders
-		running.Go(func() { e.run(ctx, s.operation, s.opCtx, s.res) })
+		running.Go(func() { s.run(ctx, s.res) })
 	}
 	running.Wait()
 }

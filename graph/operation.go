@@ -6,8 +6,10 @@ import (
 	"strings"
 
 	"github.com/99designs/gqlgen/graphql"
+	"github.com/vektah/gqlparser/v2/ast"
 
 	"teamgraph/graph/internal/batch"
+	"teamgraph/graph/internal/document"
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/fields"
 	"teamgraph/graph/internal/generated"
@@ -19,10 +21,26 @@ import (
 type operation struct {
 	*engine
 	Request
+	doc *document.Document
+	// opCtx is the operation as gqlgen knows it.
+	opCtx     *graphql.OperationContext
 	plan      *plan.Plan
 	loaders   *batch.Loaders
-	allowance allowance
+	allowance *allowance
 	pieces    []piece
+	// deferLoad is set in a stream.
+	deferLoad func(group *plan.Group, load func())
+}
+
+// bind has gqlgen run the definition, with this operation around each field.
+func (o *operation) bind(definition *ast.OperationDefinition, variables map[string]any) {
+	o.opCtx = &graphql.OperationContext{
+		RawQuery: o.Query, OperationName: o.OperationName, Variables: variables,
+		Doc: o.doc.QueryDocument, Operation: definition, DisableIntrospection: !o.opts.Introspection,
+		RecoverFunc:            o.recovered,
+		ResolverMiddleware:     func(ctx context.Context, next graphql.Resolver) (any, error) { return o.around(o, ctx, next) },
+		RootResolverMiddleware: func(ctx context.Context, next graphql.RootResolver) graphql.Marshaler { return next(ctx) },
+	}
 }
 
 func (o *operation) resetLoaders() {
@@ -72,6 +90,6 @@ func (o *operation) aroundField(ctx context.Context, next graphql.Resolver) (any
 }
 
 func (o *operation) load(ctx context.Context, f *plan.Field, value any) (*writer.Cells, error) {
-	loaded, err := o.fields.Load(ctx, &fields.Request{Loaders: o.loaders, Spend: o.allowance.load}, f, value)
+	loaded, err := o.fields.Load(ctx, &fields.Request{Loaders: o.loaders, Spend: o.allowance.load, Defer: o.deferLoad}, f, value)
 	return loaded, cmp.Or(o.allowance.load(0, 0), err) // loading stops at a limit, and what it leaves is not whole
 }

@@ -22,7 +22,7 @@ func SDL() string {
 
 // deferSDL is built into gqlparser, but not into the tools of clients.
 const deferSDL = `
-"Accepted, but nothing is deferred: every field arrives in one response, with extensions.is_final."
+"Lets these fields arrive after the others, if the client accepts multipart/mixed. Any other client gets one response, with extensions.is_final."
 directive @defer(if: Boolean = true, label: String) on FRAGMENT_SPREAD | INLINE_FRAGMENT
 `
 

@@ -57,7 +57,7 @@ type Handler struct {
 	responses           *responses
 	staleAnswers        outage.Log
 	recent              recent.Traces
-	runs                flight.Group[runKey, struct{}, *response]
+	runs                flight.Group[runKey, bool, *response]
 	persisted           *persisted
 	documents           atomic.Pointer[documents]
 	headers             fixedHeaders

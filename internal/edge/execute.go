@@ -18,6 +18,7 @@ import (
 	"teamgraph/graph"
 	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/envelope"
+	"teamgraph/internal/incremental"
 	"teamgraph/internal/memory"
 	"teamgraph/internal/trusted"
 	"teamgraph/upstream"
@@ -83,9 +84,17 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 	if ordinary && x.recent.Again(key.hash()) && x.answerShared(ctx, key, j, bytes.Clone(buffer.Bytes())) {
 		return nil
 	}
+	if x.streams {
+		j.stream = j.streamTo(x)
+	}
 	hold := x.Memory.Hold()
 	defer hold.Release()
 	r := j.run(ctx, hold, buffer.Bytes(), buffer.Bytes()[:0])
+	if j.stream.hasBegun() {
+		j.stream.end()
+		x.sent, x.status = r, http.StatusOK
+		return nil
+	}
 	x.send(r)
 	*buffer = *bytes.NewBuffer(r.body) // it may have grown
 	return nil
@@ -95,8 +104,12 @@ func (x *exchange) answer(ctx context.Context, buffer *bytes.Buffer) *refusal {
 // returns false, having sent nothing, if the caller must run the request itself.
 func (x *exchange) answerShared(ctx context.Context, key runKey, j job, request []byte) bool {
 	j.shared = true
-	anyRun := func(struct{}) bool { return true }
-	run, led, leave := x.runs.Join(ctx, key, struct{}{}, anyRun, func(ctx context.Context) *response {
+	if x.streams {
+		j.stream = j.streamTo(nil)
+	}
+	// A caller that takes a stream must not wait for an answer in one piece.
+	fits := func(streams bool) bool { return streams == x.streams }
+	run, led, leave := x.runs.Join(ctx, key, x.streams, fits, func(ctx context.Context) *response {
 		hold := j.Memory.Hold()
 		context.AfterFunc(ctx, hold.Release)
 		r := j.run(ctx, hold, request, nil)
@@ -119,7 +132,7 @@ func (x *exchange) answerShared(ctx context.Context, key runKey, j job, request 
 
 func (x *exchange) sendKept(key runKey) bool {
 	kept := x.responses.get(key)
-	x.fromCache = kept != nil
+	x.fromCache = kept != nil && (!kept.unstreamed || !x.streams)
 	if x.fromCache {
 		x.Metrics.Looked("response")
 		x.send(kept)
@@ -156,7 +169,9 @@ type job struct {
 	deadline time.Time
 	explain  bool
 	// shared is true if others may join the run.
-	shared  bool
+	shared bool
+	// stream is nil unless the caller takes an answer in parts.
+	stream  *stream
 	request graph.Request
 }
 
@@ -190,11 +205,20 @@ func (j job) run(ctx context.Context, hold *memory.Hold, request, buffer []byte)
 	if j.mustNotRun(operation) {
 		return &response{unshareable: true}
 	}
+	if j.stream != nil {
+		ctx = incremental.WithReceiver(ctx, j.stream)
+	}
 	res := j.Executor.Execute(ctx, operation)
 	if res.Type != "" {
 		remember()
 	}
 	report := j.request.Session.Report()
+	switch {
+	case j.stream.hasBegun():
+		return j.respond(nil, &res, report)
+	case j.stream != nil && j.stream.declined:
+		return &response{unshareable: true}
+	}
 	body, err := envelope.Wrap(res, j.extensionsOf(&res, report, j.explain))
 	if err != nil {
 		return j.failed(ctx, err)
@@ -216,18 +240,19 @@ func (j job) requestFor(p *params, buffer []byte) graph.Request {
 
 func (j job) failed(ctx context.Context, err error) *response {
 	j.Logger.ErrorContext(ctx, "internal error", "error", err.Error())
-	return (&refusal{http.StatusInternalServerError, codeInternal, "internal error; the gateway's log has the cause"}).response()
+	return internalError().response()
 }
 
 // respond decides for how long a body may be kept, and what the log says of it.
 func (j job) respond(body []byte, res *graph.Response, report upstream.Report) *response {
 	// The name is a slice of the query, all of which a kept response would keep alive.
 	r := &response{
-		body:      body,
-		operation: res.Type,
-		name:      strings.Clone(clip(res.Name, longestName)),
-		ran:       res.Data != nil,
-		stale:     stalenessOf(report),
+		body:       body,
+		operation:  res.Type,
+		name:       strings.Clone(clip(res.Name, longestName)),
+		ran:        res.Data != nil,
+		stale:      stalenessOf(report),
+		unstreamed: res.Defers && j.stream == nil,
 	}
 	r.hurried = !time.Now().Before(j.deadline) || slices.ContainsFunc(res.Errors, isForLackOfTime)
 	if len(res.Errors) > 0 {

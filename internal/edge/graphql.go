@@ -21,6 +21,8 @@ type exchange struct {
 	r *http.Request
 	// modern is true for application/graphql-response+json, which puts request errors in the status.
 	modern bool
+	// streams is true if the client takes the answer to a query with @defer in parts.
+	streams bool
 
 	caller auth.Caller
 	// sent is the response, and status the one that it was given.
@@ -70,7 +72,9 @@ func (h *Handler) log(ctx context.Context, at time.Time, attrs []slog.Attr) {
 
 func (x *exchange) serve(ctx context.Context) *refusal {
 	var acceptable bool
-	x.modern, acceptable = negotiate(headerList(x.r, "Accept"))
+	accept := headerList(x.r, "Accept")
+	x.modern, acceptable = negotiate(accept)
+	x.streams = acceptsStream(accept)
 	if refused := x.checkPage(); refused != nil {
 		return refused
 	}
@@ -94,7 +98,7 @@ func (x *exchange) serve(ctx context.Context) *refusal {
 		x.w.Header().Set("WWW-Authenticate", `Bearer realm="teamgraph"`)
 		return &refusal{http.StatusUnauthorized, codeUnauthenticated, err.Error()}
 	}
-	if !acceptable {
+	if !acceptable && !x.streams {
 		return badRequest(http.StatusNotAcceptable, "Accept must allow application/json or application/graphql-response+json")
 	}
 

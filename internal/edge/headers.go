@@ -1,7 +1,9 @@
 package edge
 
 import (
+	"cmp"
 	"iter"
+	"mime"
 	"net/http"
 	"strconv"
 	"strings"
@@ -62,6 +64,22 @@ func negotiate(accept string) (modern, acceptable bool) {
 		}
 	}
 	return modern, best > 0
+}
+
+// acceptsStream is false for a client that names only another format of parts: it would never finish reading ours.
+func acceptsStream(accept string) bool {
+	for item := range strings.SplitSeq(strings.ToLower(accept), ",") {
+		if !strings.Contains(item, "multipart/mixed") {
+			continue
+		}
+		name, parameters, _ := mime.ParseMediaType(item) // a faulty item has no name
+		weight, err := strconv.ParseFloat(cmp.Or(parameters["q"], "1"), 64)
+		format := cmp.Or(parameters["incrementalspec"], parameters["deferspec"], "v0.2")
+		if name == "multipart/mixed" && err == nil && weight > 0 && format == "v0.2" {
+			return true
+		}
+	}
+	return false
 }
 
 func acceptsGzip(r *http.Request) bool {

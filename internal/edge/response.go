@@ -44,6 +44,10 @@ func badRequest(status int, message string) *refusal {
 	return &refusal{status, codeBadUserInput, message}
 }
 
+func internalError() *refusal {
+	return &refusal{http.StatusInternalServerError, codeInternal, "internal error; the gateway's log has the cause"}
+}
+
 func (r *refusal) result() graph.Response {
 	e := &gqlerror.Error{Message: r.message, Extensions: map[string]any{"code": r.code}}
 	if r.status == http.StatusServiceUnavailable {
@@ -68,8 +72,10 @@ type response struct {
 	stale                 staleness
 	// hurried is true if more time might have given a better answer.
 	hurried bool
-	// unshareable marks the empty response of a shared run that found a personal operation, and ran nothing.
+	// unshareable marks the empty response of a shared run that found a personal operation or a stream, and ran nothing.
 	unshareable bool
+	// unstreamed is true if a caller that takes a stream might have got one instead.
+	unstreamed bool
 	// expires is when the gateway stops keeping the response, and dataExpires when the oldest data
 	// in it does, which ends its time in HTTP caches. Each is zero if it must not be kept there.
 	expires, dataExpires time.Time
@@ -96,11 +102,13 @@ type explainedCall struct {
 
 // extensionsOf returns nil if there is nothing to add to the answer.
 func (j job) extensionsOf(res *graph.Response, report upstream.Report, explain bool) json.RawMessage {
-	stale := report.Stale && res.Data != nil
-	if !stale && !explain && !res.Defers {
+	return j.encodeExtensions(responseExtensions{Stale: report.Stale && res.Data != nil, Final: res.Defers}, report, explain)
+}
+
+func (j job) encodeExtensions(more responseExtensions, report upstream.Report, explain bool) json.RawMessage {
+	if !more.Stale && !more.Final && !explain {
 		return nil
 	}
-	more := &responseExtensions{Stale: stale, Final: res.Defers}
 	if explain {
 		// These mean the same escaped or not; what a caller typed stays escaped otherwise.
 		legible := strings.NewReplacer("%5B", "[", "%5D", "]", "%2C", ",")

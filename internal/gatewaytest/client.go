@@ -48,15 +48,20 @@ type Error struct {
 	}
 }
 
-// Send makes any request. Each header is "Name: value". A response in JSON is decoded.
-func (g *Gateway) Send(ctx context.Context, method, path, body string, headers ...string) (Result, error) {
+// Opened is a response whose body is yet to be read, and when its request was sent.
+type Opened struct {
+	*http.Response
+	Began time.Time
+}
+
+// Open makes any request. Each header is "Name: value".
+func (g *Gateway) Open(ctx context.Context, method, path, body string, headers ...string) (Opened, error) {
 	if g.world != nil && g.world.simulated {
 		time.Sleep(Travel)
 	}
-	r := Result{t: g.t}
 	req, err := http.NewRequestWithContext(ctx, method, g.URL+path, strings.NewReader(body))
 	if err != nil {
-		return r, err
+		return Opened{}, err
 	}
 	if method == http.MethodPost {
 		req.Header.Set("Content-Type", "application/json")
@@ -67,7 +72,15 @@ func (g *Gateway) Send(ctx context.Context, method, path, body string, headers .
 			req.Host = value
 		}
 	}
-	res, err := g.Client.Do(req)
+	began := time.Now()
+	res, err := g.Client.Do(req) //nolint:bodyclose // the caller closes it
+	return Opened{res, began}, err
+}
+
+// Send is Open, and reads the response. One in JSON is decoded.
+func (g *Gateway) Send(ctx context.Context, method, path, body string, headers ...string) (Result, error) {
+	r := Result{t: g.t}
+	res, err := g.Open(ctx, method, path, body, headers...)
 	if err != nil {
 		return r, err
 	}

@@ -33,6 +33,8 @@ type Document struct {
 	*ast.QueryDocument
 	// Aliases is the most that one of its operations has, with fragments spread.
 	Aliases int
+	// Deferrals holds the @defer of each fragment that has one, which is taken out of the tree.
+	Deferrals map[ast.Selection]*ast.Directive
 	// These are the operations that use @defer, and that select the field caller.
 	deferring, aboutCaller []*ast.OperationDefinition
 	// required holds the variables that are used where null is not allowed.
@@ -84,10 +86,10 @@ func (p *Parser) Parse(text string) (*Document, gqlerror.List) {
 		return nil, coded(fault.ValidationFailed, errs[:min(len(errs), maxErrors)]...)
 	}
 	for _, op := range tree.Operations {
-		simplify(op.SelectionSet)
+		doc.simplify(op.SelectionSet)
 	}
 	for _, fragment := range tree.Fragments {
-		simplify(fragment.SelectionSet)
+		doc.simplify(fragment.SelectionSet)
 	}
 	if p.recent.Again(maphash.String(p.seed, text)) {
 		p.cache.Set(text, doc)
@@ -105,9 +107,8 @@ func (d *Document) IsPersonal(op *ast.OperationDefinition) bool {
 	return op.Operation == ast.Mutation || slices.Contains(d.aboutCaller, op)
 }
 
-// simplify takes from a valid tree what would mislead gqlgen. A server may ignore @defer, and
-// gqlgen would leave the deferred fields out of the one response that is sent.
-func simplify(set ast.SelectionSet) {
+// simplify takes from a valid tree what would mislead gqlgen.
+func (d *Document) simplify(set ast.SelectionSet) {
 	for _, selection := range set {
 		switch s := selection.(type) {
 		case *ast.Field:
@@ -117,14 +118,30 @@ func simplify(set ast.SelectionSet) {
 			for _, argument := range s.Arguments {
 				unbind(argument.Value)
 			}
-			simplify(s.SelectionSet)
+			d.simplify(s.SelectionSet)
 		case *ast.InlineFragment:
-			s.Directives = slices.DeleteFunc(s.Directives, isDefer)
-			simplify(s.SelectionSet)
+			s.Directives = d.takeDefer(s, s.Directives)
+			d.simplify(s.SelectionSet)
 		case *ast.FragmentSpread:
-			s.Directives = slices.DeleteFunc(s.Directives, isDefer)
+			s.Directives = d.takeDefer(s, s.Directives)
 		}
 	}
+}
+
+// takeDefer returns a fragment's other directives. gqlgen would leave deferred fields out of its answer.
+func (d *Document) takeDefer(fragment ast.Selection, directives ast.DirectiveList) ast.DirectiveList {
+	directive := directives.ForName("defer")
+	if directive == nil {
+		return directives
+	}
+	for _, argument := range directive.Arguments {
+		unbind(argument.Value)
+	}
+	if d.Deferrals == nil {
+		d.Deferrals = map[ast.Selection]*ast.Directive{}
+	}
+	d.Deferrals[fragment] = directive
+	return slices.DeleteFunc(directives, isDefer)
 }
 
 // unbind leaves defaults to Variables. In a fragment, a variable is bound to its definition in

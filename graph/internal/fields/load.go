@@ -24,6 +24,8 @@ type Request struct {
 	// Spend is told the least that the objects about to be loaded will take in the answer, and their memory.
 	// Once it returns an error, it must always do so: loading stops, and what it leaves is not whole.
 	Spend func(answerBytes, memoryBytes int) error
+	// Defer starts the loading of a deferred group, and does not wait for it. Only a stream has any.
+	Defer func(group *plan.Group, load func())
 }
 
 // objectType declares an object type of the schema, whose objects are a T in Go.
@@ -92,7 +94,7 @@ func (t *objectType[T]) cells(ctx context.Context, r *Request, sel *plan.Selecti
 			objects[place] = from.item(i, place-span.From)
 		}
 	}
-	cells.Table = &writer.Table{Selection: sel, Columns: make([]writer.Column, len(sel.Fields))}
+	cells.Table = newTable(sel)
 	if t.partial != nil && sel.Nested > 0 && from.count > 1 { // only then could a repeat multiply the work below
 		objects, cells.Objects = t.distinct(objects, cells.Table)
 	}
@@ -119,32 +121,48 @@ func (t *partial[T]) distinct(objects []T, table *writer.Table) (kept []T, place
 
 // fill loads the fields side by side, and beside them the parts that the objects lack.
 func (p *place[T]) fill(ctx context.Context, table *writer.Table) {
+	if table.Split != nil {
+		p.fillSplit(ctx, table)
+		return
+	}
 	var jobs []func()
-	if p.isWhole() {
-		p.whole = p.objects
-		p.findFlaws()
+	if p.has(p.sel.Needs) {
+		p.takeAsWhole()
 	} else {
 		p.completing = make(chan struct{})
 		jobs = append(jobs, func() { p.complete(ctx) }) // the first job, as others may wait for it
 	}
 	for i := range p.sel.Fields {
-		switch f := &p.sel.Fields[i]; {
-		case f.Row == nil:
-		case f.Of == nil:
-			table.Columns[i] = p.of.rows[f.Row.Index].column(ctx, f, p)
-		default:
-			jobs = append(jobs, func() {
-				if p.sel.Nested <= sideBySide || p.Spend(0, 0) == nil { // one that queued may be past a limit by now
-					table.Columns[i] = p.of.rows[f.Row.Index].column(ctx, f, p)
-				}
-			})
-		}
+		jobs = p.fillColumn(ctx, table, i, jobs)
 	}
 	fanout.Limited(sideBySide, len(jobs), func(i int) { jobs[i]() })
 }
 
-func (p *place[T]) isWhole() bool {
-	return p.of.partial == nil || !slices.ContainsFunc(p.objects, func(object T) bool { return p.sel.Needs&^p.of.has(object) != 0 })
+// fillColumn fills the column of a leaf at once, and for any other field appends a job.
+func (p *place[T]) fillColumn(ctx context.Context, table *writer.Table, i int, jobs []func()) []func() {
+	f := &table.Selection.Fields[i]
+	if f.Row == nil {
+		return jobs
+	}
+	if f.Of == nil {
+		table.Columns[i] = p.of.rows[f.Row.Index].column(ctx, f, p)
+		return jobs
+	}
+	return append(jobs, func() {
+		if p.sel.Nested <= sideBySide || p.Spend(0, 0) == nil { // one that queued may be past a limit by now
+			table.Columns[i] = p.of.rows[f.Row.Index].column(ctx, f, p)
+		}
+	})
+}
+
+// has reports whether all the objects came with those parts.
+func (p *place[T]) has(parts upstream.Parts) bool {
+	return p.of.partial == nil || !slices.ContainsFunc(p.objects, func(object T) bool { return parts&^p.of.has(object) != 0 })
+}
+
+func (p *place[T]) takeAsWhole() {
+	p.whole = p.objects
+	p.findFlaws()
 }
 
 func (p *place[T]) complete(ctx context.Context) {

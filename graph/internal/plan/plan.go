@@ -49,6 +49,8 @@ type Selection struct {
 	Nested int
 	// Bytes is the least size of such an object in the answer.
 	Bytes int
+	// Split is nil unless the answer is streamed, and something is deferred here.
+	Split *Split
 }
 
 // Field is one key of an object in the answer.
@@ -156,14 +158,21 @@ func (b *builder) selection(def *ast.Definition, set ast.SelectionSet, window in
 				s.Needs, s.Items = s.Needs|f.Of.Needs, true
 			}
 		}
-		if f.Lead = `,"` + f.Key + `":`; len(s.Fields) == 0 {
-			f.Lead = f.Lead[1:]
-		}
+		f.Lead = leadOf(f.Key, len(s.Fields))
 		s.Bytes += len(f.Lead) + len("0")
 		s.Fields = append(s.Fields, f)
 	}
 	b.plan.Needs |= s.Needs
 	return s, cost
+}
+
+// leadOf returns the JSON before the value of an object's i-th key.
+func leadOf(key string, i int) string {
+	lead := `,"` + key + `":`
+	if i == 0 {
+		return lead[1:]
+	}
+	return lead
 }
 
 // composite plans a field that has a selection, and returns the cost of what lies below it.

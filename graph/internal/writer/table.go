@@ -11,6 +11,9 @@ import (
 type Table struct {
 	Selection *plan.Selection
 	Columns   []Column
+	// In a stream, Split may say that the objects have more fields. Deferred has a table for each group of them, with the same rows.
+	Split    *plan.Split
+	Deferred []*Table
 }
 
 // Column holds one field of all the rows of a Table. It is Leaves or *Cells, or nil for __typename.
