@@ -144,6 +144,33 @@ func TestRosterThatSucceedsHasLeftTheTeamAsAsked(t *testing.T) {
 	}
 }
 
+func TestRosterBegunDuringAStallOfRedisWaitsForTheOneUnderWay(t *testing.T) {
+	for _, stall := range []time.Duration{1500 * time.Millisecond, 4 * time.Second, time.Minute} {
+		gt.SimulateCase(t, stall.String(), 30, func(t *testing.T, w *gt.World) {
+			c, users := newCluster(t, w), w.Org.Users()
+			crewOf(w, nil)
+			first, second := c.gateways[0], c.gateways[1]
+			first.Query(setMembers, rosterInput(byIDs(users[100])...)).OK()
+			w.SetLatency(400 * time.Millisecond)
+			setDelay := func(delay time.Duration) {
+				c.paths[first].SetDelay(delay)
+				c.paths[second].SetDelay(delay)
+			}
+			together(2, func(i int) {
+				if i == 0 {
+					first.Query(setMembers, rosterInput(byIDs(users[:90]...)...))
+					return
+				}
+				time.Sleep(1500 * time.Millisecond)
+				setDelay(time.Minute)
+				time.AfterFunc(stall, func() { setDelay(0) })
+				second.Query(setMembers, rosterInput(byIDs(users[90:100]...)...)).OK()
+			})
+			gt.Equal(t, "members", crewIDs(w), sortedIDs(users[90:100]))
+		})
+	}
+}
+
 func TestTurnOfAReplicaThatNeverReturnsEndsWithItsOperation(t *testing.T) {
 	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
 		server, users := w.StartRedis(), w.Org.Users()

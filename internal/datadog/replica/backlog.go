@@ -63,7 +63,7 @@ func (l *Link) publishLater(account string, topics []topic.Topic) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.unpublished.add(account, topics)
-	l.online.Store(false) // it may have rejoined just now, without this write
+	l.goOffline() // it may have rejoined just now, without this write
 }
 
 // publishBacklog puts the link online once nothing is left to publish.
@@ -71,7 +71,9 @@ func (l *Link) publishBacklog(ctx context.Context, seesRestarts bool) error {
 	for {
 		l.mu.Lock()
 		account, topics := l.unpublished.take()
-		l.online.Store(len(topics) == 0)
+		if len(topics) == 0 {
+			l.aloneSince.Store(nil)
+		}
 		l.mu.Unlock()
 		if len(topics) == 0 {
 			return nil

@@ -61,7 +61,7 @@ func (l *Link) must(ctx context.Context, command func(context.Context) error) bo
 // run waits for a connection here, where the wait counts toward no timeout. If the server dies, the
 // commands that have the connections fail and take the link down, and the whole queue then ends at once.
 func (l *Link) run(ctx context.Context, giveUp <-chan struct{}, command func(context.Context) error) bool {
-	if !l.online.Load() {
+	if !l.Online() {
 		return false
 	}
 	queued := time.Now()
@@ -71,7 +71,7 @@ func (l *Link) run(ctx context.Context, giveUp <-chan struct{}, command func(con
 		return false
 	}
 	defer l.connections.release()
-	if !l.online.Load() {
+	if !l.Online() {
 		return false
 	}
 
@@ -82,7 +82,7 @@ func (l *Link) run(ctx context.Context, giveUp <-chan struct{}, command func(con
 		err = command(ctx)
 	}
 	l.health.ran(time.Since(began), err == nil)
-	if err != nil && l.online.CompareAndSwap(true, false) {
+	if err != nil && l.goOffline() {
 		l.log.Warn(away, "error", err.Error())
 	}
 	return err == nil

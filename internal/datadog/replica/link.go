@@ -60,7 +60,8 @@ type Link struct {
 	// unended holds the *unended of each turn's key.
 	unended sync.Map
 
-	online atomic.Bool
+	// aloneSince is nil while the link is online.
+	aloneSince atomic.Pointer[time.Time]
 	// mu makes going online and noting an unpublished write exclude each other.
 	mu          sync.Mutex
 	unpublished backlog
@@ -104,6 +105,7 @@ func Connect(opts Options) (*Link, error) {
 		stop:        stop,
 		done:        make(chan struct{}),
 	}
+	l.goOffline()
 	if err := l.join(ctx, slog.LevelInfo); err != nil && l.unfit == "" {
 		log.Warn(away, "error", err.Error())
 	}
@@ -122,7 +124,10 @@ func (l *Link) Close() {
 func (l *Link) SignInAs(url string) (changed bool, _ error) { return l.redis.SignInAs(url) }
 
 // Online reports whether the server answered the last command.
-func (l *Link) Online() bool { return l.online.Load() }
+func (l *Link) Online() bool { return l.aloneSince.Load() == nil }
+
+// goOffline returns false if the link already was.
+func (l *Link) goOffline() bool { return l.aloneSince.CompareAndSwap(nil, new(time.Now())) }
 
 func (l *Link) watch(ctx context.Context) {
 	defer close(l.done)
@@ -133,7 +138,7 @@ func (l *Link) watch(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
-			if !l.online.Load() {
+			if !l.Online() {
 				_ = l.join(ctx, slog.LevelWarn) // the outage was logged when it began
 			}
 		}

@@ -90,7 +90,7 @@ type Turn struct {
 }
 
 // TakeTurn waits for the turn of that name, and returns nil if ctx ends first.
-// A replica that is alone has it at once, unless it has heard that it must wait.
+// A replica that has been alone for long has it at once, unless it has heard that it must wait.
 func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 	t := &Turn{
 		Lost:     make(chan struct{}),
@@ -115,7 +115,7 @@ func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 			continue
 		case answered:
 			free = time.Now().Add(reply.Duration(1))
-		case !time.Now().Before(free):
+		case l.isLongAlone() && !time.Now().Before(free):
 			t.standing = assumed
 			continue
 		}
@@ -127,6 +127,12 @@ func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 	}
 	go t.renew()
 	return t
+}
+
+// isLongAlone tells an outage from a stall, through which another replica keeps its turn and goes on writing.
+func (l *Link) isLongAlone() bool {
+	since := l.aloneSince.Load()
+	return since != nil && time.Since(*since) >= trustedFor
 }
 
 // Held reports whether a write may begin. It reads the clock, as a process that has been frozen may write before its timers fire.
