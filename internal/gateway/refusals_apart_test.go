@@ -40,6 +40,17 @@ func TestOneRefusedTeamHidesNoGrant(t *testing.T) {
 	})
 }
 
+func TestFourClosedTeamsAtAColdStartHideNoOther(t *testing.T) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
+		g, teams := w.Start(), w.Org.Teams()
+		for _, team := range teams[:4] {
+			failOnCall(w, map[string]*fakedd.Fault{team.ID: {Status: http.StatusForbidden}})
+			g.Query(ofTeam(team.Handle, onCallOnly), nil).Fails("FORBIDDEN")
+		}
+		g.Query(ofTeam(teams[4].Handle, onCallOnly), nil).OK()
+	})
+}
+
 func TestHangingCallAfterOneRefusalDelaysNoOtherTeam(t *testing.T) {
 	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
 		g, teams := w.Start(), w.Org.Teams()
