@@ -90,6 +90,8 @@ func FuzzDecoder(f *testing.F) {
 		_, _ = plain(connectionDecoder).all(body)
 		_, _ = decodeServices(trimServices(body), 1)
 		_, _ = decodeSLOs(trimSLOs(body), 0)
+		_, _ = plain(scheduleDecoder).page(body, 0)
+		_, _ = shiftRecords().one(body)
 		transport.ReasonOf(body)
 		page, err := listedTeams(ListShape(TeamPermissions)).page(body, 0)
 		if err != nil {

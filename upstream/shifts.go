@@ -29,8 +29,7 @@ type Shift struct {
 func (s *Session) Shifts(ctx context.Context, scheduleID string) (*Shifts, error) {
 	r := newRequest(http.MethodGet, schedulesRoute+"/{schedule_id}/responders", onCallRead, scheduleID).status()
 	r.param("filter[position]", "current,next").param("include", "responders,responders.shifts,responders.shifts.user")
-	rs := records[*Shifts]{[]string{"schedule_oncall_responder", "shifts", "users"}, shiftsDecoder}
-	shifts, readAt, err := getCarrying(ctx, s, r, rs.one, carrying[*Shifts]{lapses: (*Shifts).lapses})
+	shifts, readAt, err := getCarrying(ctx, s, r, shiftRecords().one, carrying[*Shifts]{lapses: (*Shifts).lapses})
 	if shifts == nil {
 		return nil, err
 	}
@@ -80,6 +79,10 @@ func (s *Shifts) lapses(readAt time.Time) (first time.Time) {
 type shiftGroup struct {
 	Position string `dd:"position"`
 	shifts   []*Shift
+}
+
+func shiftRecords() records[*Shifts] {
+	return records[*Shifts]{[]string{"schedule_oncall_responder", "shifts", "users"}, shiftsDecoder}
 }
 
 func shiftsDecoder(doc *jsonapi.Document) (jsonapi.Decoder[*Shifts], error) {

@@ -31,6 +31,8 @@ func TestOfficialClient(t *testing.T) {
 	t.Run("users", c.testUsers)
 	t.Run("hierarchy", c.testHierarchy)
 	t.Run("on call", c.testOnCall)
+	t.Run("schedules", c.testSchedules)
+	t.Run("shifts", c.testShifts)
 	t.Run("catalog", c.testCatalog)
 	t.Run("monitors", c.testMonitors)
 	t.Run("further owners", c.testFurtherOwners)

@@ -34,6 +34,12 @@ func SLORecordings(t testing.TB) []Recording {
 	return recordingsIn(t, "slo-recordings.json")
 }
 
+// ScheduleRecordings is Recordings for On-Call's schedules.
+func ScheduleRecordings(t testing.TB) []Recording {
+	t.Helper()
+	return recordingsIn(t, "schedules-recordings.json")
+}
+
 func recordingsIn(t testing.TB, name string) []Recording {
 	t.Helper()
 	var recordings []Recording
