@@ -175,6 +175,7 @@ func pageOfWholeList(call *http.Request) (position int, whole bool) {
 	query := call.URL.Query()
 	for _, filter := range []string{
 		"filter", "filter[keyword]", "filter[parent_team]", "filter[sub_team]", "filter[owner]", "filter[name]", "monitor_tags", "query",
+		"filter[query]",
 	} {
 		if query.Get(filter) != "" {
 			return 0, false

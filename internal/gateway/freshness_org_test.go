@@ -22,7 +22,7 @@ const (
 // factOrg is an organisation in which all that the model test reads is a fact with a history.
 type factOrg struct {
 	*fakedd.Org
-	teamList, userList, hierarchy, members, services, monitors, slos *factList
+	teamList, userList, hierarchy, members, services, monitors, slos, schedules *factList
 	// teams and users are those that exist throughout.
 	teams, users []*fact
 	ids          int
@@ -36,6 +36,7 @@ func newFactOrg(org *fakedd.Org) *factOrg {
 	org.SetEntities(nil)
 	org.SetMonitors(nil)
 	org.SetSLOs(nil)
+	org.SetSchedules(nil)
 
 	o.addTeamsAndUsers()
 	o.addHierarchy()
@@ -44,13 +45,15 @@ func newFactOrg(org *fakedd.Org) *factOrg {
 	o.addOwned(o.services, o.teams)
 	o.slos = &factList{name: "SLO", path: sloPath, statesTotal: true, next: numbered, store: o.storeSLO}
 	o.addOwned(o.slos, o.teams)
+	o.schedules = &factList{name: "schedule", path: schedulesPath, statesTotal: true, next: numbered, store: o.storeSchedule}
+	o.addOwned(o.schedules, o.teams)
 	o.monitors = &factList{name: "monitor", path: monitorPath, next: numbered, store: o.storeMonitor}
 	o.addOwned(o.monitors, slices.Concat(o.teams[75:], o.teams[:25])) // their pages hold 25
 	return o
 }
 
 func (o *factOrg) lists() []*factList {
-	return []*factList{o.teamList, o.userList, o.hierarchy, o.members, o.services, o.monitors, o.slos}
+	return []*factList{o.teamList, o.userList, o.hierarchy, o.members, o.services, o.monitors, o.slos, o.schedules}
 }
 
 func watched(facts []*fact) []*fact { return facts[firstWatched : lastWatched+1] }

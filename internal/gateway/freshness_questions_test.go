@@ -26,10 +26,11 @@ type factPlace struct {
 }
 
 const (
-	teamItem    = `{ key: handle value: name }`
-	userItem    = `{ key: email value: title }`
-	serviceItem = `{ key: name value: description }`
-	namedItem   = `{ key: id value: name }`
+	teamItem     = `{ key: handle value: name }`
+	userItem     = `{ key: email value: title }`
+	serviceItem  = `{ key: name value: description }`
+	scheduleItem = `{ key: timeZone value: name }`
+	namedItem    = `{ key: id value: name }`
 )
 
 // factField is a field of a team or a user, and the facts that it shows for one.
@@ -72,6 +73,7 @@ func (o *factOrg) teamFields() []factField {
 		{`catalogServices { nodes ` + serviceItem + ` }`, o.services, o.services.ofTeam},
 		{`monitors { nodes ` + namedItem + ` }`, o.monitors, o.monitors.ofTeam},
 		o.slosField(),
+		{`onCallSchedules ` + scheduleItem, o.schedules, o.schedules.ofTeam},
 	}
 }
 
@@ -173,7 +175,7 @@ func (o *factOrg) randomLookup(random *rand.Rand) question {
 		anyTeam, anyUser, service = o.teamList.facts[early], o.userList.facts[early], o.services.facts[early]
 		user = o.users[early]
 	}
-	switch random.IntN(9) {
+	switch random.IntN(10) {
 	case 0:
 		return askOne(teamByHandle, anyTeam.key, teamItem, anyTeam)
 	case 1:
@@ -189,6 +191,9 @@ func (o *factOrg) randomLookup(random *rand.Rand) question {
 	case 6:
 		created := o.teamList.facts[1+2*random.IntN(4)]
 		return askOne(teamByHandle, created.key, teamItem, created)
+	case 7:
+		schedule := pick(random, slices.Concat(o.schedules.facts[:8], watched(o.schedules.facts[transientFacts:])))
+		return askOne(`datadogSchedule(id: %q)`, schedule.id, scheduleItem, schedule)
 	}
 	return askFieldOfOne(userByEmail, user, o.userTeamsField())
 }

@@ -86,6 +86,14 @@ func (o *factOrg) storeSLO(f *fact, value string) {
 	o.SetSLOs(slos)
 }
 
+// storeSchedule keeps the fact's key as the time zone, since an id must be a UUID.
+func (o *factOrg) storeSchedule(f *fact, value string) {
+	schedule := fakedd.Schedule{ID: f.id, Name: value, TimeZone: f.key, TeamIDs: []string{f.team.id}}
+	schedules := withValue(o.Schedules(), value, schedule, func(s fakedd.Schedule) bool { return s.ID == f.id })
+	slices.SortFunc(schedules, func(a, b fakedd.Schedule) int { return strings.Compare(a.ID, b.ID) })
+	o.SetSchedules(schedules)
+}
+
 // withValue returns the items with item in place of its earlier form, or with neither if the value is absent.
 func withValue[T any](items []T, value string, item T, isEarlier func(T) bool) []T {
 	items = slices.DeleteFunc(items, isEarlier)
