@@ -15,6 +15,9 @@ const pairs = [
   ["{ caller { canWrite } }", "{ caller { email } }"],
   [team("onCall { responders { id } }"), team("onCall { escalations { position } }")],
   [team("onCall { escalations { position responders { id } } }"), team("onCall { escalations { position } }")],
+  ...["currentShifts", "nextShifts"].map((field) =>
+    ["start end", "start"].map((times) => team(`onCallSchedules { id ${field} { ${times} user { id } } }`)),
+  ),
   [team("viewerPermissions { action allowed }"), team("viewerPermissions { action }")],
   [team("permissionSettings { action title }"), team("permissionSettings { action value }")],
   ["source", "managedBy"].map((field) => team(`externalTeams { externalId ${field} }`, "ads-security")),
