@@ -101,13 +101,16 @@ func parseIssuer(text string) (string, error) {
 	return text, err
 }
 
-// parseOrigin returns an origin as a browser sends it.
+// parseOrigin returns an origin as a browser sends it, in lower case. Desktop and mobile apps have schemes of their own.
 func parseOrigin(text string) (string, error) {
 	if text == "*" {
 		return text, nil
 	}
-	u, err := parseHTTP(strings.ToLower(text))
-	if err != nil || strings.Trim(u.Path, "/") != "" || strings.Contains(u.Host, "*") {
+	if strings.EqualFold(text, "null") {
+		return "", errors.New("cannot be null, as any site can give its pages that origin")
+	}
+	u, err := url.Parse(strings.ToLower(text))
+	if err != nil || u.Scheme == "" || u.Hostname() == "" || u.User != nil || strings.Trim(u.Path, "/") != "" || strings.ContainsAny(text, "?#*") {
 		return "", fmt.Errorf("%.80q is not an origin such as https://app.example.com, with no path and no wildcard", text)
 	}
 	usual := map[string]string{"http": ":80", "https": ":443"}[u.Scheme]

@@ -44,12 +44,13 @@ func (h *Handler) checkHost(r *http.Request) *refusal {
 // the page could read the answer, and grants CORS to the origins allowed.
 func (h *Handler) checkOrigin(w http.ResponseWriter, r *http.Request) *refusal {
 	origin, site := header(r, "Origin"), header(r, "Sec-Fetch-Site")
+	isNamed := slices.Contains(h.CORSOrigins, strings.ToLower(origin)) // under an app's own scheme, a host keeps its capitals
 	switch {
-	case origin != "" && (slices.Contains(h.CORSOrigins, origin) || slices.Contains(h.CORSOrigins, "*")):
+	case origin != "" && (isNamed || slices.Contains(h.CORSOrigins, "*")):
 		w.Header().Set("Access-Control-Allow-Origin", origin)
 		w.Header().Set("Access-Control-Expose-Headers", "Retry-After")
 		// An authenticating proxy may need the page's cookies. A wildcard never gets them.
-		if slices.Contains(h.CORSOrigins, origin) {
+		if isNamed {
 			w.Header().Set("Access-Control-Allow-Credentials", "true")
 		}
 		return nil
@@ -58,6 +59,8 @@ func (h *Handler) checkOrigin(w http.ResponseWriter, r *http.Request) *refusal {
 	// Not a browser, or one that says nothing about sites, as over plain HTTP.
 	case site == "" && (origin == "" || origin == "http://"+r.Host || origin == "https://"+r.Host):
 		return nil
+	case origin == "null" || origin == "file://":
+		return &refusal{http.StatusForbidden, codeForbidden, "a file or a sandboxed page has no origin that could be allowed; serve it over HTTP"}
 	}
 	return &refusal{http.StatusForbidden, codeForbidden, "pages on that origin may not call this gateway; allow it with --cors-origin"}
 }

@@ -171,6 +171,21 @@ func TestCompression(t *testing.T) {
 	})
 }
 
+func TestAnOriginOfAnySchemeCanBeAllowed(t *testing.T) {
+	gt.Simulate(t, 4, func(t *testing.T, w *gt.World) {
+		allowed := []string{"electron://altair", "capacitor://localhost", "app://.", "safari-web-extension://3F2A-B"}
+		g := w.Start("--cors-origin=" + strings.Join(allowed, ","))
+		for _, origin := range allowed {
+			r := g.Query(countQuery, nil, "Origin: "+origin).HasStatus(200)
+			gt.Equal(t, "origin", r.Header.Get("Access-Control-Allow-Origin"), origin)
+		}
+		for _, origin := range []string{"electron://other", "https://altair", "electron://altair:1"} {
+			g.Query(countQuery, nil, "Origin: "+origin).Fails("FORBIDDEN", "allow it with --cors-origin")
+		}
+		g.Query(countQuery, nil, "Origin: null").Fails("FORBIDDEN", "serve it over HTTP")
+	})
+}
+
 func TestForeignPagesCannotAct(t *testing.T) {
 	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
 		g := w.Start("--cors-origin=HTTPS://App.example.com:443/")
