@@ -2,6 +2,7 @@ package auth
 
 import (
 	"encoding/json"
+	"errors"
 	"slices"
 	"strings"
 )
@@ -44,12 +45,21 @@ func (c claims) find(path string) json.RawMessage {
 	return nil
 }
 
-// email returns the text of the claim at a dotted path, unless the issuer says that it has not verified the email.
-func (c claims) email(path string) (email string) {
-	// Cognito spells the boolean as text.
-	if strings.EqualFold(strings.Trim(string(c["email_verified"]), `"`), "false") {
-		return ""
+// email returns the claim at a dotted path, which may be a text or a list of one. Its error says why one is withheld.
+func (c claims) email(path string) (string, error) {
+	claim, emails := c.find(path), []string{""}
+	if json.Unmarshal(claim, &emails[0]) != nil && json.Unmarshal(claim, &emails) != nil {
+		return "", nil // anything else is no email
 	}
-	_ = json.Unmarshal(c.find(path), &email) // anything but text is no email
-	return strings.TrimSpace(email)
+	// That flag speaks only of the standard claim. Cognito spells it as text.
+	isUnverified := path == "email" && strings.EqualFold(strings.Trim(string(c["email_verified"]), `"`), "false")
+	switch {
+	case len(emails) == 0 || len(emails) == 1 && emails[0] == "":
+		return "", nil
+	case len(emails) > 1:
+		return "", errors.New("the claim lists several")
+	case isUnverified:
+		return "", errors.New("email_verified is false")
+	}
+	return strings.TrimSpace(emails[0]), nil
 }

@@ -39,6 +39,8 @@ type issuer struct {
 
 	mu     sync.Mutex
 	warned time.Time
+	// warnedOfEmail keeps the warning to one, as some issuers give cause for it in every JWT.
+	warnedOfEmail sync.Once
 }
 
 func discover(ctx context.Context, opts OIDC, dialer network.Dialer, log *slog.Logger) (*issuer, error) {
@@ -94,5 +96,16 @@ func (i *issuer) verify(ctx context.Context, jwt string) (identity, error) {
 		return identity{}, i.wrongAudience(all)
 	}
 	writes := all.holds(cmp.Or(i.WriteClaim, "scope"), i.WriteValue) || i.WriteClaim == "" && all.holds("scp", i.WriteValue)
-	return identity{name: "jwt:" + verified.Subject, email: all.email(i.EmailClaim), writes: writes}, nil
+	return identity{name: "jwt:" + verified.Subject, email: i.emailIn(ctx, all), writes: writes}, nil
+}
+
+func (i *issuer) emailIn(ctx context.Context, all claims) string {
+	email, err := all.email(i.EmailClaim)
+	if err != nil {
+		i.warnedOfEmail.Do(func() {
+			const message = "a JWT's email is withheld, so its caller has no email; --oidc-email-claim can name another claim"
+			i.log.WarnContext(ctx, message, "claim", i.EmailClaim, "cause", err.Error())
+		})
+	}
+	return email
 }
