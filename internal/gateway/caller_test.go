@@ -63,6 +63,34 @@ func TestCaller(t *testing.T) {
 	})
 }
 
+func TestWhichClaimsGiveAnEmail(t *testing.T) {
+	const kim, warning = "kim@example.com", "caller has no email"
+	for name, c := range map[string]struct {
+		claim      string
+		claims     gt.Vars
+		want, logs string
+	}{
+		"email_verified beside another claim": {"upn", gt.Vars{"upn": kim, "email": "x@example.com", "email_verified": false}, kim, ""},
+		"an email that is not verified":       {"email", gt.Vars{"email": kim, "email_verified": false}, "", "email_verified"},
+		"email_verified with no email":        {"email", gt.Vars{"email_verified": false}, "", ""},
+		"a list of one":                       {"emails", gt.Vars{"emails": []string{" " + kim}}, kim, ""},
+		"a list that is not verified":         {"email", gt.Vars{"email": []string{kim}, "email_verified": false}, "", "email_verified"},
+		"a list of two":                       {"emails", gt.Vars{"emails": []string{kim, "x@example.com"}}, "", "several"},
+		"an empty list":                       {"emails", gt.Vars{"emails": []string{}}, "", ""},
+	} {
+		gt.SimulateCase(t, name, 4, func(t *testing.T, w *gt.World) {
+			p := newProvider(t, w)
+			g := w.Start("--oidc-issuer="+p.url, "--oidc-audience=teamgraph", "--oidc-email-claim="+c.claim)
+			for range 2 {
+				g.Query(callerQuery, nil, p.sign(c.claims)).Is(callerIs(c.want, "", false))
+			}
+			gt.Equal(t, "warnings", strings.Count(g.Log(), warning), min(len(c.logs), 1))
+			gt.Equal(t, "the log has the cause", strings.Contains(g.Log(), c.logs), true)
+			gt.Equal(t, "an email in the log", strings.Contains(g.Log(), "@example.com"), false)
+		})
+	}
+}
+
 func TestAnswerAboutOneCallerNeverReachesAnother(t *testing.T) {
 	const hidden = `query Me { ...F teams { totalCount } } fragment F on Query { ... { who: caller { email canWrite user { id } } } }`
 	for _, ttl := range []string{"--cache-ttl=30s", "--cache-ttl=0"} {
@@ -139,6 +167,29 @@ func TestSuggestTeams(t *testing.T) {
 		}
 		suggest("", gt.Vars{"t": strings.Repeat("a", 501)}).Fails("BAD_USER_INPUT", "text")
 		w.ExpectCalls(1)
+	})
+}
+
+func TestSuggestionsGoByWhatPeopleType(t *testing.T) {
+	gt.Simulate(t, 0, func(t *testing.T, w *gt.World) {
+		for name, handle := range map[string]string{
+			"DP": "data-platform", "Kim's Crew": "crew", "O’Neill – Ops": "ops", "Web / Mobile": "apps",
+			"バス": "bus", "パス": "pass", "Resume": "plain", "Résumé": "accented", "A B": "spaced", "A-B": "dashed",
+		} {
+			w.Org.AddTeam(fakedd.Team{Name: name, Handle: handle})
+		}
+		g := w.Start()
+		for typed, want := range map[string]string{
+			"data p": "data-platform", "data_p": "data-platform", "data.\u00a0 p": "data-platform", "web mob": "apps",
+			"Kim’s": "crew", "kim´s-c": "crew", "o'neill - o": "ops",
+			"パス": "pass bus", "バス": "bus pass", "パ": "pass bus", "ﾊﾟｽ": "pass bus", "ハ\u309aス": "pass bus",
+			"résumé": "accented plain", "resume": "plain accented", "a-b": "dashed spaced", "a b": "spaced dashed",
+		} {
+			found := g.Query(`query($t: String!) { teamsById: suggestTeams(text: $t) { handle } }`, gt.Vars{"t": typed}).OK().TeamsByID
+			if got := strings.Join(gt.Map(found, func(t *gt.Team) string { return t.Handle }), " "); got != want {
+				t.Errorf("%q suggests %q, want %q", typed, got, want)
+			}
+		}
 	})
 }
 

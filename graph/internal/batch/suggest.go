@@ -23,7 +23,8 @@ const (
 	nowhere
 )
 
-// SuggestTeams returns up to most teams whose name or handle holds the text, the best match first and then by name.
+// SuggestTeams returns up to most teams whose name or handle holds the text, the best match first.
+// Among equal matches, those that are spelt as typed lead, and then the order is by name.
 // It reads all teams, since Datadog's search would cost a call for each key pressed, and matches members' emails too.
 func (l *Loaders) SuggestTeams(ctx context.Context, parts upstream.Parts, text string, most int) ([]*upstream.Team, error) {
 	text, err := keyword("text", text)
@@ -35,31 +36,48 @@ func (l *Loaders) SuggestTeams(ctx context.Context, parts upstream.Parts, text s
 		return nil, err
 	}
 
-	spellings := spellingsOf(text)
+	folded, literal := spellingsOf(text, fold), spellingsOf(text, foldCase)
 	// The list comes by name, so the first teams of each match are the ones wanted.
-	var byMatch [nowhere][]*upstream.Team
+	var asTyped, alike [nowhere][]*upstream.Team
 	for _, t := range teams {
-		name, handle := fold(t.Name), fold(t.Handle)
-		best := nowhere
-		for _, typed := range spellings {
-			best = min(best, matchIn(name, typed), matchIn(handle, typed))
-		}
-		if best < nowhere && len(byMatch[best]) < most {
-			byMatch[best] = append(byMatch[best], t)
+		switch best := folded.matchIn(t); {
+		case best == nowhere || len(asTyped[best]) >= most:
+		case literal.matchIn(t) <= best:
+			asTyped[best] = append(asTyped[best], t)
+		case len(alike[best]) < most:
+			alike[best] = append(alike[best], t)
 		}
 	}
-	found := slices.Concat(byMatch[:]...)
+	var found []*upstream.Team
+	for m := range nowhere {
+		found = slices.Concat(found, asTyped[m], alike[m])
+	}
 	return found[:min(len(found), most)], nil
 }
 
-// spellingsOf returns a text with and without its prefix, as a name may itself begin like one.
-func spellingsOf(text string) []string {
-	typed := fold(text)
+// spellings are a typed text with and without its prefix, as a name may itself begin like one.
+type spellings struct {
+	texts []string
+	// form is what the texts are in, and what names are put in for a comparison.
+	form func(string) string
+}
+
+func spellingsOf(text string, form func(string) string) spellings {
+	typed := foldCase(text)
 	bare := typed
 	for _, prefix := range handlePrefixes() {
 		bare = Trim(strings.TrimPrefix(bare, prefix))
 	}
-	return slices.Compact([]string{typed, bare})
+	return spellings{slices.Compact([]string{form(typed), form(bare)}), form}
+}
+
+func (s spellings) matchIn(t *upstream.Team) match {
+	name, handle := s.form(t.Name), s.form(t.Handle)
+	best := nowhere
+	for _, typed := range s.texts {
+		best = min(best, matchIn(name, typed), matchIn(handle, typed))
+	}
+	return best
 }
 
 func matchIn(name, typed string) match {
@@ -80,12 +98,38 @@ func matchIn(name, typed string) match {
 	return anywhere
 }
 
-// fold drops case and accents.
+// foldCase drops case, and the differences between two encodings of one letter.
+func foldCase(text string) string {
+	text = strings.ReplaceAll(text, "´", "'") // it is typed for an apostrophe, and would become a space with an accent
+	return norm.NFKC.String(strings.ToLower(text))
+}
+
+// fold drops case and accents. It makes all apostrophes alike, and all runs of separators.
 func fold(text string) string {
-	text = strings.ToLower(text)
-	if !strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
-		return text
+	text = strings.Map(plainPunctuation, strings.ToLower(text))
+	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
+		text = strings.Map(plainPunctuation, withoutAccents(text)) // full-width punctuation is plain only now
 	}
+	for strings.Contains(text, "  ") {
+		text = strings.ReplaceAll(text, "  ", " ")
+	}
+	return text
+}
+
+func plainPunctuation(r rune) rune {
+	switch r {
+	case '’', '‘', 'ʼ', '´', '`', '′':
+		return '\''
+	case '-', '_', '.', '/':
+		return ' '
+	}
+	if unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Dash, r) {
+		return ' '
+	}
+	return r
+}
+
+func withoutAccents(text string) string {
 	var plain strings.Builder
 	for _, r := range norm.NFKD.String(text) {
 		if !unicode.Is(unicode.Mn, r) {

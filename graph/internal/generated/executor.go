@@ -786,7 +786,10 @@ type Query {
   handle, the start of a word, and any other place. It costs no Datadog call while the list of all teams is cached.
   """
   suggestTeams(
-    "What has been typed, in any case, with or without accents, and with or without ` + "`" + `team:` + "`" + ` or ` + "`" + `@` + "`" + ` before it."
+    """
+    What has been typed, with or without ` + "`" + `team:` + "`" + ` or ` + "`" + `@` + "`" + ` before it. Case, accents and the kind of apostrophe or
+    separator do not matter, but among equal matches those that are spelt as typed come first.
+    """
     text: String!
     "How many teams to give: 100 at most."
     first: Int = 10
