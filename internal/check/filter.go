@@ -36,17 +36,22 @@ func (f filter[T]) seek(ctx context.Context, key string, item T) (sighting, erro
 	}
 	came := slices.ContainsFunc(found.value.All(), func(other T) bool { return f.id(other) == f.id(item) })
 	isUnrelated := func(other T) bool { return !mentions(strings.Join(f.texts(other), " "), key) }
+	unrelatedCame := slices.ContainsFunc(found.value.All(), isUnrelated)
+	return sightingOf(came, found.value.More, unrelatedCame, slices.ContainsFunc(f.whole.value.All(), isUnrelated)), nil
+}
+
+func sightingOf(came, hasMorePages, unrelatedCame, unrelatedExist bool) sighting {
 	switch {
-	case !came && !found.value.More:
-		return missed, nil
-	case slices.ContainsFunc(found.value.All(), isUnrelated):
-		return unfiltered, nil
+	case !came && !hasMorePages:
+		return missed
+	case unrelatedCame:
+		return unfiltered
 	case !came:
-		return outnumbered, nil
-	case !slices.ContainsFunc(f.whole.value.All(), isUnrelated):
-		return unrivalled, nil
+		return outnumbered
+	case !unrelatedExist:
+		return unrivalled
 	}
-	return picked, nil
+	return picked
 }
 
 // judge is the verdict on the claim that a filter finds an item. The gateway drops whatever else comes.

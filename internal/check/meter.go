@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	maxCalls = 40
+	maxCalls = 50
 	// dearestRead is three attempts, each of which net/http may send again if a kept connection has closed.
 	dearestRead = 6
 )

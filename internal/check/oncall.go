@@ -28,6 +28,14 @@ func (s *sample) onCallError() error {
 	return cmp.Or(s.lastOnCallError(), errNoOnCall)
 }
 
+// onCallReadError is nil if either route has shown the permission.
+func (s *sample) onCallReadError() error {
+	if s.schedules.err == nil {
+		return nil
+	}
+	return s.onCallError()
+}
+
 func (s *sample) lastOnCallError() error { return s.onCall[len(s.onCall)-1].err }
 
 // tryNoOnCall needs both answers, as a 404 alone may say nothing of the team.

@@ -12,7 +12,7 @@ import (
 func reason(err error) string {
 	e, ok := errors.AsType[*upstream.Error](err)
 	switch {
-	case errors.Is(err, errNoTeam), errors.Is(err, errNoOnCall):
+	case errors.Is(err, errNoTeam), errors.Is(err, errNoOnCall), errors.Is(err, errNoSchedule), errors.Is(err, errNoShifts):
 		return err.Error()
 	case !ok || e.Kind == upstream.TooManyCalls:
 		return "the check has made all the calls that it may"

@@ -97,7 +97,7 @@ func (s *sample) permissions() [][]string {
 	}{
 		{"teams_read", "everything", nil},
 		{"user_access_read", "users, user, usersByEmail, and a member's title, roles and times", s.users.err},
-		{"on_call_read", "onCall", s.onCallError()},
+		{"on_call_read", "onCall, onCallSchedules, datadogSchedule", s.onCallReadError()},
 		{"apm_service_catalog_read", "catalogServices, datadogService, datadogServices", s.services.err},
 		{"monitors_read", "monitors, datadogMonitors", s.monitors.err},
 		{"slos_read", "slos", s.slos.err},
@@ -124,6 +124,9 @@ func (s *sample) size() string {
 	}
 	if s.hierarchy.err == nil {
 		sizes = append(sizes, counted(s.hierarchy.value.Total, false, "hierarchy link"))
+	}
+	if s.schedules.err == nil {
+		sizes = append(sizes, counted(s.schedules.value.Total, false, "schedule"))
 	}
 	sizes = appendSize(sizes, s.services, "service")
 	sizes = appendSize(sizes, s.monitors, "monitor")

@@ -30,6 +30,7 @@ type sample struct {
 	services  answer[*servicePage]
 	monitors  answer[*monitorPage]
 	slos      answer[*sloPage]
+	schedules answer[*schedulePage]
 	// onCall is of a few teams, and ends with the first error.
 	onCall []answer[*upstream.OnCall]
 }
@@ -53,6 +54,7 @@ func takeSample(ctx context.Context, session *upstream.Session, m *meter) *sampl
 	s.services = readOwned(ctx, m, session.Services, "", 0)
 	s.monitors = readOwned(ctx, m, session.Monitors, "", 0)
 	s.slos = readOwned(ctx, m, session.SLOs, "", 0)
+	s.schedules = s.readSchedules(ctx, upstream.ScheduleQuery{}, 0)
 	for _, team := range s.teamsOfAllSizes() {
 		onCall := read(ctx, m, func(ctx context.Context) (*upstream.OnCall, error) {
 			return session.OnCall(ctx, team.ID)

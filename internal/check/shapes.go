@@ -42,6 +42,7 @@ func (s *sample) shapes() []shape {
 		ownedShape("services", s.services, func(v *upstream.Service) upstream.Flaws { return v.Flaws }),
 		ownedShape("monitors", s.monitors, func(m *upstream.Monitor) upstream.Flaws { return m.Flaws }),
 		ownedShape("SLOs", s.slos, func(o *upstream.SLO) upstream.Flaws { return o.Flaws }),
+		pageShape("schedules", s.schedules, func(v *upstream.Schedule) upstream.Flaws { return v.Flaws }),
 	}
 }
 

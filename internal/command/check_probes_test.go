@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"teamgraph/internal/fakedd"
 	gt "teamgraph/internal/gatewaytest"
@@ -49,12 +50,13 @@ func both(first, second breakage) breakage {
 // threeWays has a row for each probe. The test of a healthy organisation counts them.
 func threeWays() []probeWays {
 	const (
-		none      = `{"data":[]}`
-		noSLOs    = `{"data":{"attributes":{"slos":[]}},"meta":{"pagination":{"total":0}}}`
-		named     = `fields\[team\]`
-		userTeams = `users/.*/memberships`
-		roster    = `team/.*/memberships`
-		sloSearch = `slo/search.*query=`
+		none       = `{"data":[]}`
+		noSLOs     = `{"data":{"attributes":{"slos":[]}},"meta":{"pagination":{"total":0}}}`
+		named      = `fields\[team\]`
+		userTeams  = `users/.*/memberships`
+		roster     = `team/.*/memberships`
+		responders = `/responders`
+		sloSearch  = `slo/search.*query=`
 	)
 	ignoringFilters := quirk(fakedd.Quirks{IgnoreOwnerFilter: true})
 	mindingCase := quirk(fakedd.Quirks{CatalogFiltersMindCase: true})
@@ -140,6 +142,54 @@ func threeWays() []probeWays {
 			"On-Call includes its escalations", 8,
 			[]way{{wrong, replacing(`on-call`, `"included"`, `"other"`)}},
 			[]way{{wrong, asking(`(%2C|,)escalations.responders`, ``)}, {untried, when(`on-call`, fakedd.Fault{Status: 404})}},
+		},
+		{
+			"The list of schedules names their teams", 8,
+			[]way{{wrong, both(withRota, replacing(`schedules\?.*size`, `"teams":`, `"other":`))}},
+			[]way{{untried, replacing(`schedules`, `"teams":`, `"other":`)}, {untried, failing(`schedules`)}},
+		},
+		{
+			"Pages of schedules start at 0", 250,
+			[]way{
+				{wrong, asking(`number%5D=1(&.*include=teams$)`, `number%5D=0$1`)},
+				{wrong, asking(`size%5D=100(&include=teams$)`, `size%5D=50$1`)},
+				{note, both(withRota, asking(`number%5D=1(&.*include=teams$)`, `number%5D=0$1`))},
+			},
+			[]way{{untried, failing(`schedules\?page\[number\]=1`)}, {untried, answering(`schedules`, none)}},
+		},
+		{
+			"team.id finds a team's schedules", 8,
+			[]way{{wrong, answering(`team\.id`, none)}, {wrong, replacing(`team\.id`, `"teams":`, `"other":`)}, {wrong, rejecting(`team\.id`)}},
+			[]way{{note, asking(`team\.id[^&]*`, ``)}, {untried, failing(`team\.id`)}, {untried, withRota}},
+		},
+		{
+			"Shifts come with their times and users", 8,
+			[]way{
+				{wrong, replacing(responders, `"included"`, `"other"`)},
+				{wrong, replacing(responders, `"end":"`, `"end":"x`)},
+				{wrong, when(responders, fakedd.Fault{Status: 404})},
+				{wrong, rejecting(responders)},
+				{note, replacing(responders, `"end":`, `"other":`)},
+			},
+			[]way{
+				{note, asking(`%2Cresponders.shifts.user`, ``)},
+				{untried, failing(responders)},
+				{untried, answering(`schedules`, none)},
+			},
+		},
+		{
+			"filter[position] gives current and next shifts", 8,
+			[]way{{wrong, replacing(responders, `"position":"next"`, `"position":"current"`)}},
+			[]way{{untried, ignoring(`filter.position.`)}, {untried, failing(responders)}},
+		},
+		{
+			"user.id finds a person's schedules", 8,
+			[]way{
+				{wrong, answering(`user\.id`, none)},
+				{note, both(withRota, withStandIn)},
+				{holds, withRota}, // its people are in all schedules
+			},
+			[]way{{wrong, asking(`user\.id[^&]*`, ``)}, {untried, failing(`user\.id`)}, {untried, failing(responders)}},
 		},
 		{
 			"Services come with their schemas", 8,
@@ -237,6 +287,20 @@ func TestCheckSpeaksOnlyOfTheRosterThatItRead(t *testing.T) {
 		replacing(`v2/team\?`, `"user_count"`, `"other"`)(w) // so that no team is known to be larger
 		check(t, w).ends(t, 0, "agree with the rosters could not be tried: the team tried has no member")
 	})
+}
+
+// withRota leaves one schedule, in which the first two users take turns.
+func withRota(w *gt.World) {
+	users := w.Org.Users()
+	layer := fakedd.Layer{UserIDs: []string{users[0].ID, users[1].ID}, Start: time.Now(), Length: time.Hour}
+	rota := w.Org.Schedules()[0]
+	rota.TeamIDs, rota.Layers = []string{w.Org.Teams()[0].ID}, []fakedd.Layer{layer}
+	w.Org.SetSchedules([]fakedd.Schedule{rota})
+}
+
+// withStandIn gives the second user's shifts to one who is in no layer.
+func withStandIn(w *gt.World) {
+	replacing(`/responders`, w.Org.Users()[1].ID, w.Org.Users()[2].ID)(w)
 }
 
 // withService leaves that service, and one for a filter to leave out.

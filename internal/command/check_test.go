@@ -18,7 +18,7 @@ func check(t *testing.T, w *gt.World, settings ...string) result {
 	t.Helper()
 	w.ResetCalls()
 	r := run(t, w, append([]string{"check"}, settings...)...)
-	if w.CallCount() > 40 {
+	if w.CallCount() > 50 {
 		t.Errorf("%d calls", w.CallCount())
 	}
 	for _, call := range w.Calls() {
@@ -30,6 +30,9 @@ func check(t *testing.T, w *gt.World, settings ...string) result {
 	private := []string{"secret-", "@", "127.0.0.1"}
 	for _, team := range w.Org.Teams() {
 		private = append(private, team.Name, team.Handle, team.ID)
+	}
+	for _, schedule := range w.Org.Schedules() {
+		private = append(private, schedule.Name, schedule.ID)
 	}
 	for _, text := range private {
 		if strings.Contains(r.out+r.err, text) {
@@ -70,7 +73,7 @@ func TestCheckOfTinyOrganisations(t *testing.T) {
 	gt.Simulate(t, 1, func(t *testing.T, w *gt.World) {
 		check(t, w).ends(t, 0, "1 team,")
 		w.Org.DeleteTeam(w.Org.Teams()[0].ID)
-		check(t, w).ends(t, 0, "0 teams", "on_call_read unknown", "Rate limits none seen")
+		check(t, w).ends(t, 0, "0 teams", "on_call_read granted", "Rate limits none seen")
 	})
 }
 
@@ -270,7 +273,7 @@ func TestCheckNeverQuotesDatadog(t *testing.T) {
 					_, _ = fmt.Fprintf(out, `{"errors":["payments %s"],"data":[{"id":"payments"}]}`, gt.AppKey)
 				})
 				check(t, w, "--upstream-url="+url, "--log-level=debug")
-				gt.Equal(t, "at most 40 calls", calls.Load() <= 40, true)
+				gt.Equal(t, "at most 50 calls", calls.Load() <= 50, true)
 			}
 		}
 	})
