@@ -65,7 +65,9 @@ func TestEveryWayInGivesTheSameAnswerForNoMoreCalls(t *testing.T) {
 					g := w.Start(append(shared, settings...)...)
 					defer g.Stop()
 					w.ResetCalls()
-					return way(t, g, query), w.CallCount()
+					r = way(t, g, query)
+					time.Sleep(gt.Travel) // or a reading that the query has begun in the background would count only by chance
+					return r, w.CallCount()
 				}
 				alone, most := cold(func(_ *testing.T, g *gt.Gateway, query string) gt.Result { return g.Query(query, nil) })
 				alone.OK()
