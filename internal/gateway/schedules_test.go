@@ -85,7 +85,7 @@ func TestManyTeamsSchedulesTakeThePagesOfTheList(t *testing.T) {
 }
 
 func TestTheIndexOfSchedulesAnswersByTeamAndByID(t *testing.T) {
-	gt.Simulate(t, 50, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 50, func(_ *testing.T, w *gt.World) {
 		g, known := w.Start(), w.Org.Schedules()[0]
 		g.Query(ofTeams(50, scheduleIDs), nil).OK()
 		w.ExpectCalls(1 + 1)

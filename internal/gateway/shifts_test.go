@@ -39,7 +39,7 @@ func expectShift(t *testing.T, r gt.Result, want string, stale bool) {
 }
 
 func TestShiftsTakeOneCallForEachSchedule(t *testing.T) {
-	gt.Simulate(t, 40, func(t *testing.T, w *gt.World) {
+	gt.Simulate(t, 40, func(_ *testing.T, w *gt.World) {
 		w.Grant(w.Org, fakedd.Key{API: gt.APIKey, App: gt.AppKey, Without: []string{"user_access_read"}})
 		g := w.Start("--cache-ttl=1h", "--status-ttl=10s")
 		query := ofTeams(40, `{ onCallSchedules { currentShifts { end user { name email } } nextShifts { start user { email } } } }`)
