@@ -12,6 +12,20 @@ import (
 // wayIn is one way for a query to arrive. The gateway trusts it under the id "query".
 type wayIn func(t *testing.T, g *gt.Gateway, query string) gt.Result
 
+// byHash has the gateway remember the query Q, and returns the request that names it by its hash.
+func byHash(g *gt.Gateway, query string) string {
+	text := query + " query Other { __typename }" // which takes no call
+	named := `"extensions": ` + persistedQuery(text)
+	g.HTTP("POST", "/graphql", fmt.Sprintf(`{"query": %q, "operationName": "Other", %s}`, text, named)).OK()
+	return `{"operationName": "Q", ` + named + `}`
+}
+
+// settledCalls also counts a background reading, which begins in the very instant of an answer.
+func settledCalls(w *gt.World) int {
+	time.Sleep(time.Second)
+	return w.CallCount()
+}
+
 func waysIn() map[string]wayIn {
 	return map[string]wayIn{
 		"in a batch": func(t *testing.T, g *gt.Gateway, query string) gt.Result { return sendBatch(t, g, queries(query))[0] },
@@ -19,11 +33,7 @@ func waysIn() map[string]wayIn {
 			return g.HTTP("POST", "/graphql", `{"documentId": "query"}`)
 		},
 		"by hash": func(_ *testing.T, g *gt.Gateway, query string) gt.Result {
-			// A second operation has the text remembered without a call.
-			text := query + " query Other { __typename }"
-			named := `"extensions": ` + persistedQuery(text)
-			g.HTTP("POST", "/graphql", fmt.Sprintf(`{"query": %q, "operationName": "Other", %s}`, text, named)).OK()
-			return g.HTTP("POST", "/graphql", `{"operationName": "Q", `+named+`}`)
+			return g.HTTP("POST", "/graphql", byHash(g, query))
 		},
 		"joined to another's run": func(_ *testing.T, g *gt.Gateway, query string) (last gt.Result) {
 			together(3, func(i int) {
@@ -66,8 +76,7 @@ func TestEveryWayInGivesTheSameAnswerForNoMoreCalls(t *testing.T) {
 					defer g.Stop()
 					w.ResetCalls()
 					r = way(t, g, query)
-					time.Sleep(gt.Travel) // or a reading that the query has begun in the background would count only by chance
-					return r, w.CallCount()
+					return r, settledCalls(w)
 				}
 				alone, most := cold(func(_ *testing.T, g *gt.Gateway, query string) gt.Result { return g.Query(query, nil) })
 				alone.OK()
