@@ -9,6 +9,7 @@ import (
 	"net"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -34,10 +35,10 @@ func dial(address string) (*client, error) {
 
 func (c *client) close() { _ = c.conn.Close() }
 
-func request(query string) []byte {
+func request(query string, headers ...string) []byte {
 	body := `{"query":` + strconv.Quote(query) + `}`
-	return fmt.Appendf(nil, "POST /graphql HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer %s\r\n"+
-		"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%s", token, len(body), body)
+	lines := slices.Concat(headers, []string{"Host: localhost", "Authorization: Bearer " + token, "Content-Type: application/json"})
+	return fmt.Appendf(nil, "POST /graphql HTTP/1.1\r\n%s\r\nContent-Length: %d\r\n\r\n%s", strings.Join(lines, "\r\n"), len(body), body)
 }
 
 // send returns the body of a 200, which is valid until the next send.

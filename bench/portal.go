@@ -33,6 +33,9 @@ func (b *bench) portal(ctx context.Context) ([]*portalRun, error) {
 		if !r.writes {
 			second = append(second, b.longTTLCase(r))
 		}
+		if !r.writes && r.build.commit == "" {
+			second = append(second, deferringCase(b.longTTLCase(r)))
+		}
 	}
 	if err := b.runPortals(ctx, second); err != nil {
 		return nil, err
@@ -75,6 +78,11 @@ func (b *bench) longTTLCase(defaults *portalRun) *portalRun {
 	c.speed, c.flags = 10, []string{"--cache-ttl=30s", "--status-ttl=3s"}
 	c.warmUp, c.measured = b.portalTime(300), b.portalTime(450)
 	return &portalRun{portalCase: c}
+}
+
+func deferringCase(r *portalRun) *portalRun {
+	r.settings, r.defers = "the same, with `@defer`", true
+	return r
 }
 
 // portalTime returns that many seconds, of which a trial takes a fraction.

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"context"
 	"fmt"
+	"io"
+	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -23,6 +25,7 @@ type portalCase struct {
 	flags    []string
 	teams    int
 	writes   bool
+	defers   bool
 	// limits are calls a minute.
 	limits perBucket
 	// speed is how many times as fast as real time it runs, with TTLs that much shorter.
@@ -50,6 +53,7 @@ func (r *portalRun) callsAMinute() float64 {
 func (b *bench) runPortal(ctx context.Context, r *portalRun) error {
 	org := fakedd.NewOrg(portal.Organisation(r.teams))
 	traffic := portal.New(org)
+	traffic.Defers = r.defers
 	fake := startBucketedFake(org, portalLatency, r.limits)
 	defer fake.Close()
 	gateway, err := b.startTeamgraph(ctx, r.build.binary, fake.URL, slices.Concat(r.flags, []string{"--allow-writes"})...)
@@ -111,7 +115,7 @@ func count(counter *atomic.Int64, happened bool) {
 	}
 }
 
-// askOnce fails for an answer that has any error.
+// askOnce returns the time until the answer or its first part began, and fails if any part has an error.
 func askOnce(gateway *server, query string) (took time.Duration, isStale bool, err error) {
 	c, err := dial(gateway.address)
 	if err != nil {
@@ -119,9 +123,17 @@ func askOnce(gateway *server, query string) (took time.Duration, isStale bool, e
 	}
 	defer c.close()
 	began := time.Now()
-	body, err := c.send(request(query))
+	if _, err := c.conn.Write(request(query, "Accept: multipart/mixed, application/json")); err != nil {
+		return 0, false, err
+	}
+	res, err := http.ReadResponse(c.reader, nil) // the headers come with the first part
+	if err != nil {
+		return 0, false, err
+	}
+	defer func() { _ = res.Body.Close() }()
 	took = time.Since(began)
-	if err == nil && !bytes.HasPrefix(body, []byte(`{"data":`)) {
+	body, err := io.ReadAll(res.Body)
+	if err == nil && (res.StatusCode != http.StatusOK || bytes.Contains(body, []byte(`"errors":[`))) {
 		err = fmt.Errorf("%s gives %.300s", query, body)
 	}
 	return took, bytes.Contains(body, []byte(`"extensions":{"stale":true`)), err

@@ -20,6 +20,8 @@ const (
 const (
 	teamPage = `{ team(handle: %q) { name avatar links { label url } ancestors { name } onCall { responders { name email } }
 		catalogServices { nodes { name } } monitors(state: ALERT) { totalCount } } }`
+	deferringTeamPage = `{ team(handle: %q) { name avatar links { label url } ancestors { name } ... @defer { onCall { responders { name email } } }
+		catalogServices { nodes { name } } ... @defer { monitors(state: ALERT) { totalCount } } } }`
 	membersPage = `{ team(handle: %q) { name members(first: 50) { nodes { name title } } } }`
 	userPage    = `{ user(email: %q) { name teams { nodes { name } } } }`
 	directory   = `{ teams(first: 100) { nodes { name links { url } members { totalCount } } } }`
@@ -34,6 +36,9 @@ func Organisation(teams int) fakedd.OrgOptions {
 
 // Traffic is a seeded sequence of requests. It is not safe for concurrent use.
 type Traffic struct {
+	// Defers has a team's page defer its on-call and its monitors.
+	Defers bool
+
 	reads, writes *rand.Rand
 	teams         popular[fakedd.Team]
 	users         popular[fakedd.User]
@@ -53,6 +58,8 @@ func New(org *fakedd.Org) *Traffic {
 // Read returns the next query.
 func (t *Traffic) Read() string {
 	switch share := t.reads.IntN(10); {
+	case share < 5 && t.Defers:
+		return fmt.Sprintf(deferringTeamPage, t.teams.pick(t.reads).Handle)
 	case share < 5:
 		return fmt.Sprintf(teamPage, t.teams.pick(t.reads).Handle)
 	case share < 7:
