@@ -28,8 +28,8 @@ export async function startBrowser(t) {
 }
 
 // Opens a page with its own storage and cache.
-export async function openPage(t, browser) {
-  const page = await browser.newPage({ viewport: { width: 1280, height: 760 } });
+export async function openPage(t, browser, options) {
+  const page = await browser.newPage({ viewport: { width: 1280, height: 760 }, ...options });
   t.after(() => page.close());
   return page;
 }
@@ -47,11 +47,12 @@ export async function exampleTitles(page) {
   return JSON.parse(await page.locator("#settings").textContent()).examples.map(({ title }) => title);
 }
 
-// Serves the gateway under a path, and returns the URL of that.
-export async function startProxy(t, gateway) {
+// Serves the gateway under a path, and returns the URL of that. watch is given each response before it begins.
+export async function startProxy(t, gateway, watch = () => {}) {
   const origin = await startSite(t, (incoming, outgoing) => {
     const { url, method, headers } = incoming;
     if (!url.startsWith("/teams/")) return outgoing.writeHead(404).end();
+    watch(outgoing);
     const forward = (answer) => answer.pipe(outgoing.writeHead(answer.statusCode, answer.headers));
     incoming.pipe(request(gateway.url + url.slice("/teams".length), { method, headers }, forward));
   });

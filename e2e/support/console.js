@@ -17,7 +17,17 @@ export async function draft(page) {
   return { query: await page.locator("#query").inputValue(), variables: await page.locator("#variables").inputValue() };
 }
 
-export async function run(page, start = () => page.locator("#run").click()) {
+export function pressRun(page) {
+  return page.locator("#run").click();
+}
+
+// Waits until the answer on screen has that text, and returns the answer and whether more is to come.
+export async function untilShown(page, text) {
+  const shown = await page.locator("#answer", { hasText: text }).textContent();
+  return { answer: JSON.parse(shown.replace(/^Running…/, "")), isRunning: shown.startsWith("Running…") };
+}
+
+export async function run(page, start = () => pressRun(page)) {
   const answered = page.waitForResponse((response) => isRun(response.request()));
   await start();
   const answer = await (await answered).json();

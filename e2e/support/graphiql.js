@@ -28,10 +28,24 @@ export function untilSaved(page, title) {
   }, title);
 }
 
+export function pressRun(page) {
+  return page.getByRole("button", { name: /^Execute query/ }).click();
+}
+
+// Waits until the answer on screen has that text, and returns the answer and whether more is to come.
+export async function untilShown(page, text) {
+  const shown = await page.waitForFunction((text) => {
+    const json = document.querySelector(".result-window .CodeMirror")?.CodeMirror.getValue();
+    return json?.includes(text) && json;
+  }, text);
+  await page.evaluate(() => new Promise(requestAnimationFrame)); // the button is drawn after the answer
+  return { answer: JSON.parse(await shown.jsonValue()), isRunning: await page.getByRole("button", { name: /^Stop query/ }).isVisible() };
+}
+
 // Runs the open tab, waits until the answer is on screen, and returns it.
 export async function run(page) {
   const answered = page.waitForResponse((response) => isRun(response.request()));
-  await page.getByRole("button", { name: /^Execute query/ }).click();
+  await pressRun(page);
   const answer = await (await answered).json();
   await page.waitForFunction(
     (expected) => document.querySelector(".result-window .CodeMirror")?.CodeMirror.getValue() === expected,

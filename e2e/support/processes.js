@@ -38,13 +38,24 @@ export function startDemo(t, { args = [], ...options } = {}) {
   return startGateway(t, { ...options, args: ["--demo", ...args] });
 }
 
+// Starts a fake Datadog, and returns its URL.
+export function startFake(t, args = []) {
+  return start(t, binaries.fake, args, {}, (line) => line.match(/^http:\S+/)?.[0]);
+}
+
+// Starts a gateway with the fake's keys, and with no cache unless args turn it on.
+export function startOn(t, upstream, { args = [], env, binary } = {}) {
+  return startGateway(t, {
+    binary,
+    args: ["--upstream-url", upstream, "--cache-ttl", "0", ...args],
+    env: { DD_API_KEY: "api-A", DD_APP_KEY: "app-A", ...env },
+  });
+}
+
 // Starts a gateway on a Datadog of its own, which counts calls. With no cache, every count is a cold one.
 export async function startCounted(t, args = []) {
-  const fake = await start(t, binaries.fake, [], {}, (line) => line.match(/^http:\S+/)?.[0]);
-  const gateway = await startGateway(t, {
-    args: ["--upstream-url", fake, "--cache-ttl", "0", ...args],
-    env: { DD_API_KEY: "api-A", DD_APP_KEY: "app-A" },
-  });
+  const fake = await startFake(t);
+  const gateway = await startOn(t, fake, { args });
   const calls = async () => (await (await fetch(`${fake}/_fake/calls`)).json()).calls;
   // The gateway checks its credential with one call, which must not fall into a test's count.
   for (let tries = 0; (await calls()) === 0; tries++) {

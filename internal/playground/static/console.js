@@ -31,9 +31,9 @@ function operationAt({ value, selectionStart }) {
   return (starts.findLast(({ index }) => index <= selectionStart) ?? starts[0])[1];
 }
 
-function answerTo(query, variablesText, operationName) {
+function answerTo(query, variablesText, operationName, showSoFar) {
   try {
-    return send({ query, variables: JSON.parse(variablesText.trim() || "null"), operationName });
+    return send({ query, variables: JSON.parse(variablesText.trim() || "null"), operationName }, {}, showSoFar);
   } catch (error) {
     return failure(`The variables are not JSON: ${error.message}`);
   }
@@ -50,9 +50,10 @@ function coloured(json) {
 
 export function startConsole(main) {
   const state = restore() ?? { tabs: settings.examples.map((example) => ({ ...example, variables: "" })), active: 0 };
-  const answers = new Map(); // by tab; a promise while it runs
+  const answers = new Map(); // by tab
+  const running = new Set(); // of tabs
   const active = () => state.tabs[state.active];
-  const isRunning = () => answers.get(active()) instanceof Promise;
+  const isRunning = () => running.has(active());
 
   const editor = (id, placeholder) =>
     element("textarea", { id, placeholder, spellcheck: false, autocapitalize: "off", oninput: edited });
@@ -91,8 +92,9 @@ export function startConsole(main) {
   function showAnswer() {
     const answer = answers.get(active());
     runButton.ariaDisabled = String(isRunning()); // a button that is really disabled loses the focus
-    if (isRunning()) output.replaceChildren("Running…");
-    else output.replaceChildren(answer ? coloured(JSON.stringify(answer, null, 2)) : "Press Run, or Ctrl-Enter in the editor, to see the answer here.");
+    const json = answer && coloured(JSON.stringify(answer, null, 2));
+    if (isRunning()) output.replaceChildren("Running…\n", json ?? "");
+    else output.replaceChildren(json ?? "Press Run, or Ctrl-Enter in the editor, to see the answer here.");
     timeline.show(answer);
   }
 
@@ -100,12 +102,20 @@ export function startConsole(main) {
     if (isRunning()) return;
     const tab = active();
     noteRun(tab);
-    answers.set(tab, answerTo(query.value, variables.value, operationAt(query)));
+    running.add(tab);
+    answers.delete(tab);
     showAnswer();
-    answers.set(tab, await answers.get(tab));
+    const answer = await answerTo(query.value, variables.value, operationAt(query), (soFar) => receive(tab, soFar));
+    running.delete(tab);
+    receive(tab, answer);
+  }
+
+  function receive(tab, answer) {
+    const isFirst = !answers.has(tab);
+    answers.set(tab, answer);
     if (tab !== active()) return;
     showAnswer();
-    output.parentElement.scrollIntoView({ block: "nearest" }); // on a phone it is below the editor
+    if (isFirst) output.parentElement.scrollIntoView({ block: "nearest" }); // on a phone it is below the editor
   }
 
   function open(draft) {

@@ -18,9 +18,21 @@ function headerlessStorage() {
   return storage;
 }
 
-async function fetcher(operation, options) {
-  const answer = await send(operation, options?.headers);
-  if (operation.operationName !== schemaOperation) return answer;
+// GraphiQL shows each value of an observable, and has a Stop button until that is complete.
+// Stopping does not cancel the request, which could leave a mutation half done.
+function observeAnswer(operation, headers) {
+  function subscribe(observer) {
+    send(operation, headers, (soFar) => observer?.next(soFar)).then((answer) => {
+      observer?.next(answer);
+      observer?.complete();
+    });
+    return { unsubscribe: () => (observer = null) };
+  }
+  return { subscribe };
+}
+
+async function fetchSchema(operation, headers) {
+  const answer = await send(operation, headers);
   if (answer.data?.__schema) {
     notify("schema");
     return answer;
@@ -108,8 +120,9 @@ export async function startIDE(main) {
   const activeTab = () => context.tabs[context.activeTabIndex].id;
 
   function fetchForTab(operation, options) {
-    if (operation.operationName !== schemaOperation) noteRun(activeTab());
-    return fetcher(operation, options);
+    if (operation.operationName === schemaOperation) return fetchSchema(operation, options?.headers);
+    noteRun(activeTab());
+    return observeAnswer(operation, options?.headers);
   }
 
   function open({ query, variables }) {

@@ -1,16 +1,21 @@
 import { credentials, notify, secrets } from "./header.js";
+import { mergeParts } from "./parts.js";
 import { element, pageURL } from "./shared.js";
 
+const accept = "multipart/mixed;incrementalSpec=v0.2, application/json";
+
 // Sends an operation and returns the answer. A failure on the way is returned as an answer with an error.
-export async function send(operation, moreHeaders = {}) {
+// If the answer comes in parts, showSoFar gets what there is of it after each but the last.
+export async function send(operation, moreHeaders = {}, showSoFar = () => {}) {
   try {
-    const headers = new Headers({ "Content-Type": "application/json", Accept: "application/json", "Teamgraph-Explain": "true" });
+    const headers = new Headers({ "Content-Type": "application/json", Accept: accept, "Teamgraph-Explain": "true" });
     for (const [name, secret] of secrets()) headers.set(name, name === "Authorization" ? `Bearer ${secret}` : secret);
     for (const [name, value] of Object.entries(moreHeaders)) headers.set(name, value);
 
     const response = await fetch(new URL("graphql", pageURL), { method: "POST", headers, body: JSON.stringify(operation) });
     if (response.status === 401) credentials.hidden = false; // a proxy may ask where the gateway does not
-    const answer = await response.json().catch(() => null);
+    const isStream = response.headers.get("Content-Type")?.startsWith("multipart/mixed");
+    const answer = isStream ? await mergeParts(response.body, showSoFar) : await response.json().catch(() => null);
     notify("proxy", ...(refusesOrigin(response, answer) ? proxyAdvice() : []));
     return answer?.data || answer?.errors ? answer : failure(`The answer, with HTTP status ${response.status}, is not GraphQL.`);
   } catch (error) {
