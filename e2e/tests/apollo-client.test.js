@@ -8,7 +8,7 @@ import { startDemo } from "../support/processes.js";
 
 // Bundles the module in docs/frontends.md as window.app.
 async function bundleApp(endpoint) {
-  const source = docBlock("frontends.md", "new ApolloClient");
+  const source = docBlock("frontends.md", "function allTeams");
   const documentedEndpoint = "http://127.0.0.1:8080/graphql";
   assert.ok(source.includes(documentedEndpoint));
   const { outputFiles } = await build({

@@ -103,3 +103,15 @@ test("a router that asks for an ftv1 trace gets its answer without one", async (
   assert.deepEqual(got.data, { team: { handle: "payments" } });
   assert.equal(got.extensions?.ftv1, undefined);
 });
+
+test("Hive Gateway with deferStream fills a deferred field only if the handle is selected", async (t) => {
+  const gateway = await startCounted(t);
+  const teams = { name: "teams", url: gateway.endpoint, typeDefs: parse(printSchema()) };
+  const router = await startHive(t, composers["@apollo/composition"], [teams], { deferStream: true });
+  async function partsWith(fields) {
+    const body = JSON.stringify({ query: `{ team(handle: "payments") { ${fields} ... @defer { userCount } } }` });
+    return (await fetch(router, { method: "POST", headers: { "Content-Type": "application/json", Accept: "multipart/mixed" }, body })).text();
+  }
+  assert.match(await partsWith("id"), /"userCount":null/);
+  assert.match(await partsWith("id handle"), /"userCount":\d/);
+});
