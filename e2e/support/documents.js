@@ -1,5 +1,5 @@
 // Seeded requests, made from the schema: valid ones, and damaged copies of them.
-import { doTypesOverlap, getNamedType, getNullableType, isCompositeType, isEnumType, isInputObjectType, isListType, isNonNullType, TypeMetaFieldDef } from "graphql";
+import { doTypesOverlap, getNamedType, getNullableType, isCompositeType, isEnumType, isInputObjectType, isLeafType, isListType, isNonNullType, TypeMetaFieldDef } from "graphql";
 import { answers, schema } from "./reference.js";
 
 const boolean = schema.getDirective("skip").args[0].type;
@@ -15,6 +15,11 @@ const oddCharacters = [...'"\\#{}$.-0e \n\r\0\u0007\uFEFFé', '"""', "\\u", "\\u
 const oddValues = [null, {}, [], [null], [[]], [{}], { nope: 1 }, true, 0, -1, 1.5, 2 ** 31, "", "1", "true", "a\ud83d"];
 
 export class Documents {
+  kinds = ["query", "mutation"];
+  damages = ["none", "none", "none", "token", "token", "character", "variable"];
+  depths = [1, 2, 2, 3];
+  fragmentOdds = 5;
+
   // `data` is the reference's, and gives the ids and handles that exist.
   constructor(seed, data) {
     this.state = Math.imul(seed, 0x9e3779b1) | 1;
@@ -35,16 +40,16 @@ export class Documents {
   // Returns a request. If it has several operations, they share a fragment and differ in their defaults.
   next() {
     Object.assign(this, { declared: [], fragments: [], aliases: 0, team: this.pick(this.teams) });
-    const kind = this.pick(["query", "mutation"]);
+    const kind = this.pick(this.kinds);
     const root = schema.getRootType(kind);
     const names = ["A", "B", "C"].slice(0, this.pick([1, 1, 2, 3]));
-    const depth = this.pick([1, 2, 2, 3]);
+    const depth = this.pick(this.depths);
     const body = names.length > 1 ? ["{", ...this.spread(root, depth), "}"] : this.selection(root, depth);
     const tokens = [...names.flatMap((name) => [kind, name, ...this.definitions(), ...body]), ...this.fragments.flatMap((f) => f.tokens)];
     const given = this.declared.filter(({ type }) => isNonNullType(type) || this.oneIn(2));
     const variables = Object.fromEntries(given.map(({ name, type, place }) => [name, this.value(type, place)]));
 
-    const damage = this.pick(["none", "none", "none", "token", "token", "character", "variable"]);
+    const damage = this.pick(this.damages);
     const at = this.below(tokens.length);
     if (damage === "token") this.damageTokens(tokens, at);
     if (damage === "variable") this.damageValue(variables);
@@ -80,28 +85,42 @@ export class Documents {
       (field) => answers(type, field.name) && (depth > 0 || !isCompositeType(getNamedType(field.type))),
     );
     const items = this.some(1, 4, () => {
-      if (depth > 0 && this.oneIn(fields.length > 1 ? 5 : 2)) return this.fragment(type, depth);
-      return fields.length === 0 || this.oneIn(10) ? ["__typename", ...this.directives()] : this.field(type, this.pick(fields), depth);
+      if (depth > 0 && this.oneIn(fields.length > 1 ? this.fragmentOdds : 2)) return this.fragment(type, depth);
+      return fields.length === 0 || this.oneIn(10) ? ["__typename", ...this.directives()] : this.field(type, this.pickField(fields), depth);
     });
     return ["{", ...items.flat(), "}"];
   }
 
+  pickField(fields) {
+    return this.pick(fields);
+  }
+
   // Returns a field once, or twice so that the two are merged.
   field(parent, field, depth) {
+    const head = this.head(parent, field);
+    const once = () => [...head, ...this.tail(field, depth)];
+    return this.oneIn(6) ? [...once(), ...once()] : once();
+  }
+
+  // Returns a field's alias, name and arguments.
+  head(parent, field) {
     const args = field.args.filter((arg) => answers(parent, field.name, arg.name) && (isNonNullType(arg.type) || !this.oneIn(3)));
-    const head = [
+    return [
       ...(args.length > 0 || this.oneIn(5) ? [`a${this.aliases++}`, ":"] : []),
       field.name,
       ...(args.length > 0 ? ["(", ...args.flatMap((arg) => [arg.name, ":", ...this.literal(arg.type, `${field.name}.${arg.name}`)]), ")"] : []),
     ];
+  }
+
+  // Returns a field's directives and selection.
+  tail(field, depth) {
     const type = getNamedType(field.type);
-    const once = () => [...head, ...this.directives(), ...(isCompositeType(type) ? this.selection(type, depth - 1) : [])];
-    return this.oneIn(6) ? [...once(), ...once()] : once();
+    return [...this.directives(), ...(isCompositeType(type) ? this.selection(type, depth - 1) : [])];
   }
 
   fragment(parent, depth) {
     const type = this.pick([parent, ...ownTypes.filter((other) => isCompositeType(other) && doTypesOverlap(schema, parent, other))]);
-    const directives = [...this.directives(), ...(this.oneIn(8) ? ["@defer"] : [])];
+    const directives = [...this.directives(), ...this.defer()];
     if (this.oneIn(2)) return [...this.spread(type, depth - this.below(2)), ...directives];
     return ["...", ...(type === parent && this.oneIn(2) ? [] : ["on", type.name]), ...directives, ...this.selection(type, depth - this.below(2))];
   }
@@ -117,6 +136,10 @@ export class Documents {
 
   directives() {
     return ["@skip", "@include"].flatMap((name) => (this.oneIn(14) ? [name, "(", "if", ":", ...this.literal(boolean, "if"), ")"] : []));
+  }
+
+  defer() {
+    return this.oneIn(8) ? ["@defer"] : [];
   }
 
   inputFields(type) {
@@ -168,5 +191,40 @@ export class Documents {
       () => `"${text.replace(/["\\\r\n🦉]/gu, (character) => `\\u{${hex(character.codePointAt(0))}}`)}"`,
       () => `"""${text.replaceAll('"""', '\\"""').replace(/["\\]$/, "$& ")}"""`,
     ])();
+  }
+}
+
+// Undamaged queries with many fragments, most of them deferred.
+export class DeferringDocuments extends Documents {
+  kinds = ["query"];
+  damages = ["none"];
+  depths = [2, 3, 3];
+  fragmentOdds = 3;
+
+  // These lead to the values that a test can damage, and that cannot be null.
+  pickField(fields) {
+    const fragile = fields.filter(({ name }) => /^(teams?|nodes?|links|parents|children|members|name|label)$/.test(name));
+    return this.pick(fragile.length > 0 && this.oneIn(2) ? fragile : fields);
+  }
+
+  defer() {
+    if (this.oneIn(4)) return [];
+    const condition = this.oneIn(4) ? ["if", ":", ...this.literal(boolean, "if")] : [];
+    const label = this.oneIn(2) ? ["label", ":", `"l${this.aliases++}"`] : [];
+    const args = [...condition, ...label];
+    return args.length > 0 ? ["@defer", "(", ...args, ")"] : ["@defer"];
+  }
+
+  // A field often comes again within a fragment, so that fragments overlap with each other and with what is around them.
+  field(parent, field, depth) {
+    if (!this.oneIn(3)) return super.field(parent, field, depth);
+    const head = this.head(parent, field);
+    return this.some(2, 3, () => ["...", ...this.defer(), "{", ...head, ...this.tail(field, depth), ...this.sibling(parent), "}"]).flat();
+  }
+
+  // A null in a field that cannot be null ends its fragment, and no other.
+  sibling(parent) {
+    const required = Object.values(parent.getFields()).filter(({ name, type }) => answers(parent, name) && isNonNullType(type) && isLeafType(type.ofType));
+    return required.length > 0 && this.oneIn(2) ? [this.pick(required).name] : [];
   }
 }

@@ -5,10 +5,10 @@ import { buildSchema, execute, getNamedType, isLeafType, isNonNullType, parse, s
 import { root } from "./paths.js";
 
 const files = [...readdirSync(join(root, "graph/schema")).map((name) => `schema/${name}`), "subgraph.graphqls"];
-export const schema = buildSchema(
+export const sdl =
   files.map((name) => readFileSync(join(root, "graph", name), "utf8")).join("\n") +
-    "directive @defer(if: Boolean = true, label: String) on FRAGMENT_SPREAD | INLINE_FRAGMENT",
-);
+  "directive @defer(if: Boolean = true, label: String) on FRAGMENT_SPREAD | INLINE_FRAGMENT";
+export const schema = buildSchema(sdl);
 
 // The fields, and field.arguments, that the reference answers. Whatever else the schema has is left out.
 const answered = {
@@ -84,7 +84,7 @@ export async function copyData(gateway) {
 
   const rootValue = {
     viewer,
-    user,
+    user: (args) => (args.id == null ? new Error("one key") : user(args)),
     node: (args) => team(args) ?? user(args),
     team: ({ id, handle }) => ((id == null) === (handle == null) ? new Error("one key") : (team({ id }) ?? teams.find((t) => key(t.handle) === key(handle)))),
     teams: ({ first, orderBy }) => connection(edges(ordered[orderBy ?? "NAME_ASC"]), first),
