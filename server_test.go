@@ -55,6 +55,9 @@ func TestProgram(t *testing.T) {
 		}
 	})
 
+	t.Run("getting started", func(t *testing.T) { followGettingStarted(t, binary) })
+	t.Run("troubleshooting", func(t *testing.T) { expectQuotedMessages(t, binary) })
+
 	t.Run("demo", func(t *testing.T) {
 		_, url, log := launch(t, binary, []string{"TEAMGRAPH_CACHE_TLL=1s"}, "--demo")
 		gt.Equal(t, "a warning", strings.Contains(log, "did you mean TEAMGRAPH_CACHE_TTL?"), true)

@@ -17,6 +17,9 @@ import (
 type Parts uint16
 
 // The parts of a Team, and of a User. Attributes share a part if the same answers carry them.
+//
+// A new part goes at the end, as the others' values are promised, and into partNamed. Add a team's to TeamPlain if a read
+// of one team brings it, and to TeamNamed if a list that names its fields does. Add a user's to wholeUser.
 const (
 	TeamName        Parts = 1 << iota // in every answer that has more than the id
 	TeamCounts                        // in every read of teams, and on a page of the hierarchy

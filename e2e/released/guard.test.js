@@ -1,4 +1,11 @@
-// Fails on a change that breaks the last release, and shows that each check can fail.
+// Fails on a change that breaks the last release, and shows that each check can fail. In baseline:
+//
+//   schema.graphql  fails on what findBreakingChanges finds, a changed default, and a removed @key or @shareable.
+//   api.txt         fails on what apidiff calls incompatible. A type may move behind an alias and
+//                   change its unexported fields, but must stay comparable if it was.
+//   settings.txt    fails on a flag that is gone or has another default or kind, and a variable that is no longer read.
+//
+// Routes, error codes and the OTEL_ variables are left to the other tests.
 import assert from "node:assert/strict";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";

@@ -15,12 +15,12 @@ import { compile } from "../support/relay.js";
 
 const page = "client-caches.md";
 const handle = "platform";
-const teamsOfUser = "query RosterUserQuery($id: ID!) { user(id: $id) { id teams(first: 100) { edges { membership { id role } node { id } } } } }";
+const teamsOfUser = "query TeamUserQuery($id: ID!) { user(id: $id) { id teams(first: 100) { edges { membership { id role } node { id } } } } }";
 
 // Each client loads the team, and returns its writes and a view of the team that follows its cache.
 async function startRelay(t, url) {
-  const mutations = parse(docBlock(page, "mutation RosterAddMutation")).definitions.map(print);
-  const artifact = compile(t, { Roster: [docBlock(page, "query RosterQuery"), teamsOfUser, ...mutations] });
+  const mutations = parse(docBlock(page, "mutation TeamAddMutation")).definitions.map(print);
+  const artifact = compile(t, { Team: [docBlock(page, "query TeamQuery"), teamsOfUser, ...mutations] });
   const environment = new relay.Environment({
     network: relay.Network.create(async ({ text }, variables) => ({ data: await post(url, text, variables) })),
     store: new relay.Store(new relay.RecordSource()),
@@ -33,8 +33,8 @@ async function startRelay(t, url) {
     environment.subscribe(snapshot, (next) => (snapshot = next));
     return () => snapshot.data;
   }
-  const roster = await watch("RosterQuery", { handle });
-  const { id: teamId, members } = roster().team;
+  const shown = await watch("TeamQuery", { handle });
+  const { id: teamId, members } = shown().team;
   const commit = (name, variables) =>
     new Promise((onCompleted, onError) => {
       relay.commitMutation(environment, {
@@ -45,12 +45,12 @@ async function startRelay(t, url) {
       });
     });
   return {
-    roster,
-    watchUser: (id) => watch("RosterUserQuery", { id }),
-    add: (userId) => commit("RosterAddMutation", { userId }),
-    promote: (userId) => commit("RosterPromoteMutation", { userId }),
-    remove: (userId) => commit("RosterRemoveMutation", { userId }),
-    deleteLink: (id) => commit("RosterDeleteLinkMutation", { id }),
+    shown,
+    watchUser: (id) => watch("TeamUserQuery", { id }),
+    add: (userId) => commit("TeamAddMutation", { userId }),
+    promote: (userId) => commit("TeamPromoteMutation", { userId }),
+    remove: (userId) => commit("TeamRemoveMutation", { userId }),
+    deleteLink: (id) => commit("TeamDeleteLinkMutation", { id }),
   };
 }
 
@@ -67,9 +67,9 @@ async function startApollo(t, uri) {
         if (!loading) resolve(() => latest);
       });
     });
-  const roster = await watch(app.ROSTER, { handle });
-  const writes = ["add", "promote", "remove", "deleteLink"].map((name) => [name, (id) => app[name](client, roster().team, id)]);
-  return { roster, watchUser: (id) => watch(gql(teamsOfUser), { id }), ...Object.fromEntries(writes) };
+  const shown = await watch(app.TEAM, { handle });
+  const writes = ["add", "promote", "remove", "deleteLink"].map((name) => [name, (id) => app[name](client, shown().team, id)]);
+  return { shown, watchUser: (id) => watch(gql(teamsOfUser), { id }), ...Object.fromEntries(writes) };
 }
 
 const summary = ({ team }) => ({
@@ -84,7 +84,7 @@ for (const [name, startClient] of Object.entries({ "relay-runtime": startRelay, 
     const gateway = await startDemo(t);
     const { url, requests } = await startRecorder(t, gateway.endpoint);
     const client = await startClient(t, url);
-    const { team } = client.roster();
+    const { team } = client.shown();
     const { users } = await gateway.query("{ users(first: 100, status: [ACTIVE]) { nodes { id name } } }");
     const user = users.nodes.find(({ id }) => !(id in summary({ team }).members));
 
@@ -95,9 +95,9 @@ for (const [name, startClient] of Object.entries({ "relay-runtime": startRelay, 
       await sleep(50); // a refetch would start only after the write has settled
       const fresh = await gateway.query(`{ team(handle: "${handle}") {
         userCount links { label } members(first: 100) { edges { membership { role } node { id name } } } } }`);
-      assert.deepEqual(summary(client.roster()), summary(fresh));
+      assert.deepEqual(summary(client.shown()), summary(fresh));
       assert.equal(requests.length, before + 1);
-      return summary(client.roster());
+      return summary(client.shown());
     }
 
     await t.test("adding a member", async () => {
