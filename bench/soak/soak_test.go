@@ -1,5 +1,9 @@
 // Package soak runs mixed operations from several callers through two replicas, while the fake Datadog
-// injects every fault that it has, replicas start cold, the rate limit tightens and Redis restarts. The full run is
+// injects every fault that it has, replicas start cold, the rate limit tightens and Redis restarts.
+//
+// Each of ten phases begins with a new replica. Two have an outage of Datadog, two restart Redis from an old
+// snapshot, and two send their first 10,000 operations under a limit of 200 calls a second. Each worker
+// that writes must read its own writes, and no goroutine may be left at the end. The full run is
 //
 //	go test ./bench/soak -v -count=1 -timeout=1h -ops=1000000
 package soak

@@ -9,7 +9,7 @@ import (
 
 const (
 	noMembers = "the team tried has no member"
-	noRoster  = "a listed team's roster gives 404"
+	noRoster  = "a listed team's members give 404"
 )
 
 // readLargestRoster returns no page if there is no team.
@@ -83,7 +83,7 @@ func (s *sample) tryUserMemberships(ctx context.Context) verdict {
 	case back.value == nil:
 		return refuted("they name a team that does not exist")
 	case back.value.Total <= len(back.value.Items) && !slices.ContainsFunc(back.value.Items, isMember):
-		return refuted("they name a team whose roster lacks the user")
+		return refuted("they name a team whose members lack the user")
 	}
 	return held()
 }

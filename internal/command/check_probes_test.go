@@ -95,7 +95,7 @@ func threeWays() []probeWays {
 			[]way{{note, asking(`include=user_team_permissions`, ``)}, {untried, failing(`user_team_permissions`)}},
 		},
 		{
-			"A user's memberships agree with the rosters", 8,
+			"A user's memberships agree with the teams' members", 8,
 			[]way{
 				{wrong, answering(userTeams, none)},
 				{wrong, when(userTeams, fakedd.Fault{Status: 404})},
@@ -105,7 +105,7 @@ func threeWays() []probeWays {
 			[]way{{untried, failing(userTeams)}, {untried, failing(roster)}},
 		},
 		{
-			"user_count is the length of the roster", 8,
+			"user_count is the number of members", 8,
 			[]way{{wrong, replacing(`v2/team\?`, `"user_count":`, `"user_count":1`)}},
 			[]way{{untried, failing(roster)}, {untried, when(roster, fakedd.Fault{Status: 404})}},
 		},
@@ -285,7 +285,7 @@ func TestCheckSpeaksOnlyOfTheRosterThatItRead(t *testing.T) {
 	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
 		w.Org.AddTeam(fakedd.Team{Name: "0 First", Handle: "0-first"})
 		replacing(`v2/team\?`, `"user_count"`, `"other"`)(w) // so that no team is known to be larger
-		check(t, w).ends(t, 0, "agree with the rosters could not be tried: the team tried has no member")
+		check(t, w).ends(t, 0, "agree with the teams' members could not be tried: the team tried has no member")
 	})
 }
 

@@ -123,7 +123,7 @@ func asking(old, with string) breakage {
 func TestCheckAcceptsWhatTheGatewayCopesWith(t *testing.T) {
 	gt.Simulate(t, 8, func(t *testing.T, w *gt.World) {
 		w.SetQuirks(fakedd.Quirks{OmitLinkage: true, MembershipsIncludeTeams: true, OmitMemberStatus: true})
-		check(t, w).ends(t, 0, "all links holds", "the rosters holds")
+		check(t, w).ends(t, 0, "all links holds", "the teams' members holds")
 		when(`catalog`, fakedd.Fault{Status: 404})(w)
 		check(t, w).ends(t, 0, "apm_service_catalog_read unknown", "status 404")
 	})
@@ -143,12 +143,12 @@ func TestCheckClaimsNoMoreThanItSaw(t *testing.T) {
 		},
 		"one owner of everything": {withOneService, 0, "an owner's services could not be tried"},
 		"a tag in both cases":     {withTagInBothCases, 0, "monitor_tags ignores case could not be tried"},
-		"only empty teams":        {withNoMembers, 0, "length of the roster could not be tried"},
+		"only empty teams":        {withNoMembers, 0, "number of members could not be tried"},
 		"a long list of matches": {
 			both(withOneMonitor, answering(`monitor_tags`, `[`+strings.Repeat(`{"id":7,"tags":["team:x"]},`, 24)+`{"id":8,"tags":["team:x"]}]`)),
 			0, "a team's monitors could not be tried: too many match",
 		},
-		"a member beyond the first page": {withMemberOfLongRoster, 0, "agree with the rosters holds"},
+		"a member beyond the first page": {withMemberOfLongRoster, 0, "agree with the teams' members holds"},
 	} {
 		gt.SimulateCase(t, name, 8, func(t *testing.T, w *gt.World) {
 			c.arrange(w)
