@@ -162,6 +162,10 @@ func troublesByMessage() map[string]trouble {
 		"redis is slow":                    withRedis(func(_ *gt.Redis, path *gt.Path) { path.SetDelay(400 * time.Millisecond) }),
 		"redis is full":                    withRedis(func(server *gt.Redis, _ *gt.Path) { server.Do("CONFIG", "SET", "maxmemory", "1") }),
 		"redis has lost the log of writes": withRedis(func(server *gt.Redis, _ *gt.Path) { server.Do("FLUSHALL") }),
-		"redis refuses INFO":               withRedis(func(*gt.Redis, *gt.Path) {}), // as every simulated one does
+		"redis refuses INFO": func(w *gt.World) string {
+			server := w.StartRedis()
+			server.Do("ACL", "SETUSER", "default", "-info")
+			return of(countQuery, "--redis-url="+server.URL)(w)
+		},
 	}
 }
