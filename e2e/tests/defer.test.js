@@ -1,8 +1,8 @@
 // Real clients, in a browser, render a query with @defer while the test holds the call that its fragment needs.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { ApolloClient, HttpLink, InMemoryCache, gql } from "@apollo/client/core";
-import { Defer20220824Handler } from "@apollo/client/incremental";
+import { ApolloClient, ApolloLink, HttpLink, InMemoryCache, gql } from "@apollo/client/core";
+import { Defer20220824Handler, GraphQL17Alpha9Handler } from "@apollo/client/incremental";
 import { Client, fetchExchange } from "@urql/core";
 import { build } from "esbuild";
 import { openPage, startBrowser, startSite } from "../support/browser.js";
@@ -105,4 +105,20 @@ test("urql reports no error for a fragment that a null has ended", async (t) => 
   const client = new Client({ url: gateway.endpoint, exchanges: [fetchExchange], fetch: unabortable });
   const { data, error } = await client.query('{ team(handle: "payments") { handle ... @defer { name userCount } } }').toPromise();
   assert.deepEqual({ data, error }, { data: { team: { handle: "payments" } }, error: undefined });
+});
+
+test("Apollo Client learns that a deferred field is stale, and of the calls", async (t) => {
+  const datadog = await startFaults(t, await startFake(t));
+  const gateway = await startOn(t, datadog.url, { args: ["--cache-ttl=1h", "--status-ttl=1ms"] });
+  await gateway.query(query);
+  datadog.fail(/on-call/, 503);
+  const link = new HttpLink({ uri: gateway.endpoint, headers: { "Teamgraph-Explain": "true" } });
+  const merger = new GraphQL17Alpha9Handler();
+  const client = new ApolloClient({ cache: new InMemoryCache(), link, incrementalHandler: merger });
+  const request = merger.startRequest({ query: gql("{ __typename }") }); // it looks there only for labels
+  let merged;
+  await ApolloLink.execute(link, merger.prepareRequest({ query: gql(query) }), { client }).forEach((part) => (merged = request.handle(undefined, part)));
+  assert.ok(merged.data.team.onCall.responders.length > 0);
+  assert.equal(merged.extensions?.stale, true);
+  assert.ok(merged.extensions.upstream.some(({ status }) => status === 503));
 });

@@ -41,6 +41,9 @@ func (s *stream) Accept() bool {
 // Send writes a part and the boundary after it, without which a client would not yet read the part.
 func (s *stream) Send(part *incremental.Part) error {
 	part.Extensions = s.extensions(!part.HasNext)
+	if len(part.Incremental) > 0 { // Apollo Client then reads extensions only there
+		part.Incremental[0].Extensions = part.Extensions
+	}
 	text, err := json.Marshal(part)
 	if err != nil {
 		return err

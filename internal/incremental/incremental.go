@@ -30,10 +30,11 @@ type Pending struct {
 
 // Increment holds fields for the object of a pending fragment, or for the one at SubPath below it.
 type Increment struct {
-	ID      string          `json:"id"`
-	SubPath ast.Path        `json:"subPath,omitempty"`
-	Data    json.RawMessage `json:"data"`
-	Errors  gqlerror.List   `json:"errors,omitempty"`
+	ID         string          `json:"id"`
+	SubPath    ast.Path        `json:"subPath,omitempty"`
+	Data       json.RawMessage `json:"data"`
+	Errors     gqlerror.List   `json:"errors,omitempty"`
+	Extensions json.RawMessage `json:"extensions,omitempty"`
 }
 
 // Completed ends a pending fragment. With Errors, its fields will not come.
