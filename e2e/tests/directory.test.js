@@ -8,19 +8,15 @@ const heading = (page, name) => page.getByRole("heading", { level: 1, name, exac
 const hasFocus = (locator) => locator.evaluate((element) => element === document.activeElement);
 const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - document.documentElement.clientWidth);
 
+async function hrefs(region) {
+  await region.getByRole("link").first().waitFor();
+  return region.getByRole("link").evaluateAll((all) => all.map((link) => link.href));
+}
+
 // A team's name follows its avatar.
 async function names(locator) {
   await locator.first().waitFor();
   return locator.evaluateAll((all) => all.map((element) => element.childNodes[1].textContent));
-}
-
-// Answers the query for slow fields with the gateway's answer, as change leaves it.
-function changeStatus(page, change) {
-  return intercept(page, "Status", async (route) => {
-    const json = await (await route.fetch()).json();
-    await change(json);
-    await route.fulfill({ json });
-  });
 }
 
 test("the example directory", async (t) => {
@@ -49,6 +45,39 @@ test("the example directory", async (t) => {
     assert.equal(await page.title(), "Payments · Team directory");
   });
 
+  await t.test("Enter before the answer has come opens its first match", async (t) => {
+    const page = await openPage(t, browser);
+    await visit(page);
+    const search = page.getByRole("combobox", { name: "Find a team" });
+    await search.fill("com");
+    await page.getByRole("option").first().waitFor();
+    let release;
+    const released = new Promise((resolve) => (release = resolve));
+    await intercept(page, "Suggest", (route) => released.then(() => route.fallback()));
+    await search.fill("payments");
+    await search.press("Enter");
+    release();
+    await heading(page, "Payments").waitFor();
+  });
+
+  await t.test("the keys of an input method are left to it", async (t) => {
+    const page = await openPage(t, browser);
+    const { suggestTeams } = await directory.query('{ suggestTeams(text: "com", first: 8) { name } }');
+    await visit(page);
+    const search = page.getByRole("combobox", { name: "Find a team" });
+    await search.focus();
+    const chromium = await page.context().newCDPSession(page);
+    await chromium.send("Input.imeSetComposition", { text: "com", selectionStart: 3, selectionEnd: 3 });
+    await page.getByRole("option").first().waitFor();
+    for (const key of ["ArrowDown", "Enter", "Escape"]) await chromium.send("Input.dispatchKeyEvent", { type: "rawKeyDown", key });
+    await chromium.send("Input.insertText", { text: "com" });
+    // Safari sends this after the composition has ended.
+    await search.dispatchEvent("keydown", { key: "Enter", keyCode: 229 });
+    assert.equal(page.url(), directory.url);
+    assert.equal(await search.inputValue(), "com");
+    assert.deepEqual(await names(page.getByRole("option", { selected: true })), [suggestTeams[0].name]);
+  });
+
   await t.test("my teams are the caller's", async (t) => {
     const page = await openPage(t, browser);
     const { viewer } = await directory.query("{ viewer { teams { nodes { name } } } }");
@@ -73,61 +102,25 @@ test("the example directory", async (t) => {
     assert.ok(await hasFocus(heading(page, "Payments")));
   });
 
-  await t.test("a team's page has its members, on-call, alerts and budgets", async (t) => {
+  await t.test("a team's page has its members, parents, services, alerts and budgets, from one query", async (t) => {
     const page = await openPage(t, browser);
     const errors = collectErrors(page);
     const { team } = await directory.query(`{ team(handle: "payments") { members { nodes { email } } onCall { responders { email } }
-      monitors(state: [ALERT, WARN], orderBy: SEVERITY) { nodes { name } } } }`);
+      parents { name } catalogServices { nodes { displayName } } monitors(state: [ALERT, WARN], orderBy: SEVERITY) { nodes { name } } } }`);
+    const operations = [];
+    page.on("request", (request) => request.method() === "POST" && operations.push(request.postDataJSON().operationName));
     await visit(page, "payments");
-    assert.deepEqual(await texts(panel(page, "Members").locator("small")), team.members.nodes.map((user) => user.email));
-    assert.deepEqual(await texts(panel(page, "On call").locator("small")), team.onCall.responders.map((user) => user.email));
+    const mailTo = (user) => `mailto:${user.email}`;
+    assert.deepEqual(await hrefs(panel(page, "Members")), team.members.nodes.map(mailTo));
+    assert.deepEqual(await hrefs(panel(page, "Paged first")), team.onCall.responders.map(mailTo));
+    assert.deepEqual(await texts(page.getByText("Part of").getByRole("link")), team.parents.map(({ name }) => name));
+    assert.deepEqual(await texts(panel(page, "Services").getByRole("link")), team.catalogServices.nodes.map((node) => node.displayName));
     assert.deepEqual(await texts(panel(page, "Alerting monitors").getByRole("link")), team.monitors.nodes.map(({ name }) => name));
     assert.deepEqual(await texts(panel(page, "Error budgets").locator(".badge")), ["38% overspent", "17% left", "82% left", "No data", "64% left"]);
     const drawn = (bars) => bars.map((bar) => Math.round((100 * bar.firstChild.offsetWidth) / bar.offsetWidth));
     assert.deepEqual(await page.getByRole("meter").evaluateAll(drawn), [0, 17, 82, 64]);
+    assert.deepEqual(operations.sort(), ["Caller", "Roots", "Team"]);
     assert.deepEqual(errors, []);
-  });
-
-  await t.test("slow fields do not hold up the page, and are polled", async (t) => {
-    const page = await openPage(t, browser);
-    let release;
-    const released = new Promise((resolve) => (release = resolve));
-    let responder = "First responder";
-    await changeStatus(page, async ({ data }) => {
-      await released;
-      data.team.onCall.responders[0].name = responder;
-    });
-    await page.clock.install();
-    await visit(page, "payments");
-    await panel(page, "Members").getByRole("listitem").first().waitFor();
-    for (const name of ["On call", "Alerting monitors", "Error budgets"]) {
-      assert.equal(await panel(page, name).getByRole("status").textContent(), "Loading…");
-    }
-
-    release();
-    await panel(page, "On call").getByText(responder).waitFor();
-    responder = "Second responder";
-    await page.clock.fastForward(30_000);
-    await panel(page, "On call").getByText(responder).waitFor();
-    assert.equal(await page.getByText("First responder").count(), 0);
-  });
-
-  await t.test("a field that fails costs only its own panel", async (t) => {
-    const page = await openPage(t, browser);
-    const message = "The key lacks the slos_read permission.";
-    await changeStatus(page, (json) => {
-      json.data.team.slos = null;
-      json.errors = [{ message, path: ["team", "slos"], extensions: { code: "FORBIDDEN" } }];
-    });
-    await visit(page, "payments");
-    assert.deepEqual(await texts(panel(page, "Error budgets").getByRole("alert")), [`${message}Try again`]);
-    assert.equal(await page.getByRole("alert").count(), 1);
-    assert.equal(await panel(page, "Alerting monitors").getByRole("link").count(), 3);
-
-    await page.unrouteAll({ behavior: "wait" });
-    await page.getByRole("button", { name: "Try again" }).click();
-    await page.getByRole("meter").first().waitFor();
-    assert.equal(await page.getByRole("alert").count(), 0);
   });
 
   await t.test("a request that fails is not taken for an unknown team", async (t) => {
@@ -158,7 +151,7 @@ test("the example directory", async (t) => {
     assert.deepEqual(await texts(main.locator("h1")), [name]);
     assert.deepEqual(await texts(main.getByRole("listitem")), urls.map((_, i) => `<i>${i}</i>`));
     assert.deepEqual(await main.locator("a").evaluateAll((all) => all.map((link) => link.href)), ["https://example.com/"]);
-    for (const note of ["The team has no members.", "Nobody is on call", "No monitor is alerting.", "The team has no SLOs."]) {
+    for (const note of ["has no members", "Datadog pages nobody", "has no schedule", "owns no services", "No monitor is alerting", "has no SLOs"]) {
       await main.getByText(note).waitFor();
     }
     await page.getByRole("combobox").fill("markup");

@@ -1,7 +1,8 @@
 import { gql } from "@apollo/client";
-import { useQuery } from "@apollo/client/react";
-import { Field, Panel } from "./Field.jsx";
+import { Field, OldDataNotice, OptionalPanel } from "./Field.jsx";
 import { TEAM_NAME, TeamLink } from "./links.jsx";
+import { useLiveQuery } from "./live.js";
+import { MyShift, SHIFTS } from "./OnCall.jsx";
 import { useHandle } from "./route.js";
 import { Search } from "./Search.jsx";
 import { TeamPage } from "./TeamPage.jsx";
@@ -12,15 +13,21 @@ const CALLER = gql`
   query Caller {
     caller {
       canWrite
-      user { id name teams(first: 1000) { nodes { ...TeamName } } }
+      user {
+        id
+        name
+        teams(first: 1000) { nodes { ...TeamName } }
+        ... @defer { onCallSchedules { ...Shifts } }
+      }
     }
   }
   ${TEAM_NAME}
+  ${SHIFTS}
 `;
 
 export function App() {
   const handle = useHandle();
-  const result = useQuery(CALLER);
+  const result = useLiveQuery(CALLER);
   const { canWrite, user } = result.data?.caller ?? {};
   return (
     <>
@@ -31,15 +38,25 @@ export function App() {
       </header>
       <div className={handle ? "columns has-team" : "columns"}>
         <nav aria-label="Teams">
-          <Panel title="My teams">
-            <Field result={result} path="caller.user.teams" empty={user ? "You are in no team." : "The gateway does not know who you are."}>
-              {({ nodes }) => <ul>{nodes.map((team) => <li key={team.id}><TeamLink team={team} /></li>)}</ul>}
-            </Field>
-          </Panel>
+          <OptionalPanel title="My teams" result={result} path="caller.user" empty="The directory does not know who you are.">
+            {() => <MyTeams result={result} />}
+          </OptionalPanel>
           <Tree />
         </nav>
         <main>{handle ? <TeamPage key={handle} handle={handle} canWrite={canWrite} /> : <Welcome />}</main>
       </div>
+    </>
+  );
+}
+
+function MyTeams({ result }) {
+  return (
+    <>
+      <OldDataNotice result={result} />
+      <Field result={result} path="caller.user.teams" empty="You are in no team.">
+        {({ nodes }) => <ul>{nodes.map((team) => <li key={team.id}><TeamLink team={team} /></li>)}</ul>}
+      </Field>
+      <MyShift result={result} />
     </>
   );
 }

@@ -1,32 +1,38 @@
-import { CombinedGraphQLErrors } from "@apollo/client";
-
-// Returns the error at a path, or above or below it. A request that failed as a whole fails every path.
-function errorAt(error, path) {
-  if (!CombinedGraphQLErrors.is(error)) return error;
-  const isOnPath = (steps = []) => steps.slice(0, path.length).every((step, i) => step === path[i]);
-  return error.errors.find((each) => isOnPath(each.path));
-}
+import { NetworkStatus } from "@apollo/client";
+import { useTransition } from "react";
+import { errorAt, explain, isForbidden } from "./errors.js";
 
 const isEmpty = (value) => !value || (value.edges ?? value.nodes ?? value).length === 0;
 
+// Returns one field of a query's result. Its value is undefined until its part has come.
+export function readField(result, path) {
+  const steps = path.split(".");
+  const value = steps.reduce((parent, step) => parent && parent[step], result.data);
+  const hasCome = !result.loading || (result.networkStatus === NetworkStatus.streaming && value !== undefined);
+  return { value, hasCome, error: errorAt(result.error, steps) };
+}
+
+// Shows one field: loading, failed, empty, or as children(value) draws it.
+export function Field({ result, path, empty, children }) {
+  const { value, hasCome, error } = readField(result, path);
+  if (!isEmpty(value)) return children(value);
+  if (!hasCome) return <p className="note" role="status">Loading…</p>;
+  if (error) return <Failure error={error} retry={result.refetch} />;
+  return empty && <p className="note">{empty}</p>;
+}
+
 export function Failure({ error, retry }) {
+  const [isBusy, start] = useTransition();
   return (
     <p className="failure" role="alert">
-      {error.message}
-      {retry && <button type="button" onClick={retry}>Try again</button>}
+      {explain(error)}
+      {retry && <button type="button" aria-disabled={isBusy} onClick={() => start(() => retry())}>Try again</button>}
     </p>
   );
 }
 
-// Shows one field of a query's result: loading, failed, empty, or as children(value) draws it.
-export function Field({ result, path, empty, children }) {
-  const steps = path.split(".");
-  const value = steps.reduce((parent, step) => parent?.[step], result.data);
-  const error = errorAt(result.error, steps);
-  if (!isEmpty(value)) return children(value);
-  if (result.loading) return <p className="note loading" role="status">Loading…</p>;
-  if (error) return <Failure error={error} retry={() => result.refetch()} />;
-  return <p className="note">{empty}</p>;
+export function OldDataNotice({ result: { warning } }) {
+  return <div role="status">{warning && <p className="notice">{warning} What you see here may be out of date.</p>}</div>;
 }
 
 export function Panel({ title, action, children }) {
@@ -39,4 +45,11 @@ export function Panel({ title, action, children }) {
       {children}
     </section>
   );
+}
+
+// A panel of one field, which is left out if the gateway's key lacks the permission for it.
+export function OptionalPanel({ title, ...field }) {
+  const { value, error } = readField(field.result, field.path);
+  if (!value && isForbidden(error)) return null;
+  return <Panel title={title}><Field {...field} /></Panel>;
 }

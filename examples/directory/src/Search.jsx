@@ -1,6 +1,6 @@
 import { gql } from "@apollo/client";
 import { useQuery } from "@apollo/client/react";
-import { useState } from "react";
+import { useEffect, useState } from "react";
 import { Field } from "./Field.jsx";
 import { Avatar, TEAM_NAME } from "./links.jsx";
 import { teamHref } from "./route.js";
@@ -14,6 +14,7 @@ const SUGGEST = gql`
 export function Search() {
   const [text, setText] = useState("");
   const [place, setPlace] = useState(0);
+  const [isEntered, setEntered] = useState(false);
   const isOpen = text.trim() !== "";
   const result = useQuery(SUGGEST, { variables: { text }, skip: !isOpen });
   // The last answer stays up while the next one loads, so that the list does not flicker.
@@ -23,6 +24,7 @@ export function Search() {
   function type(next) {
     setText(next);
     setPlace(0);
+    setEntered(false);
   }
 
   function open(team) {
@@ -30,13 +32,23 @@ export function Search() {
     type("");
   }
 
+  // Enter waits for the answer to what has been typed, as the list may still show an earlier one.
+  useEffect(() => {
+    if (!isEntered || result.loading) return;
+    setEntered(false);
+    const team = teams[place] ?? teams[0];
+    if (team) open(team);
+  });
+
   function onKeyDown(event) {
+    // These keys belong to an input method. Safari tells of the one that ends a composition only by its code.
+    if (event.nativeEvent.isComposing || event.keyCode === 229) return;
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (step && teams.length > 0) {
       event.preventDefault();
       setPlace((place + step + teams.length) % teams.length);
     }
-    if (event.key === "Enter" && result.data && teams[place]) open(teams[place]);
+    if (event.key === "Enter") setEntered(true);
     if (event.key === "Escape") type("");
   }
 
@@ -62,6 +74,7 @@ export function Search() {
         value={text}
         onChange={(event) => type(event.target.value)}
         onKeyDown={onKeyDown}
+        onBlur={() => setEntered(false)}
       />
       {isOpen && (
         // The list shows only while the search has the focus, so a click must not take that away.

@@ -1,11 +1,11 @@
 import { useActionState } from "react";
 import { Failure } from "./Field.jsx";
 
-// Adds a connection's next page. The cache joins the pages, as client.js tells it to.
-export function ShowMore({ result, connection: { edges, pageInfo, totalCount } }) {
+// Offers a connection's next page, which load(cursor) adds.
+export function ShowMore({ load, connection: { edges, pageInfo, totalCount } }) {
   const [error, showMore, isBusy] = useActionState(async () => {
     try {
-      await result.fetchMore({ variables: { after: pageInfo.endCursor }, errorPolicy: "none" });
+      await load(pageInfo.endCursor);
     } catch (failure) {
       return failure;
     }

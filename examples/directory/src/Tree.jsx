@@ -23,13 +23,15 @@ const CHILDREN = gql`
 
 export function Tree() {
   const result = useQuery(ROOTS);
+  // The cache joins the pages, as client.js tells it to.
+  const loadMore = (after) => result.fetchMore({ variables: { after }, errorPolicy: "none" });
   return (
     <Panel title="Organisation">
       <Field result={result} path="topLevelTeams" empty="There are no teams.">
         {(roots) => (
           <div className="tree">
             <ul>{roots.edges.map(({ node }) => <Branch key={node.id} team={node} />)}</ul>
-            <ShowMore result={result} connection={roots} />
+            <ShowMore load={loadMore} connection={roots} />
           </div>
         )}
       </Field>

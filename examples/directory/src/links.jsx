@@ -22,3 +22,10 @@ export function OutsideLink({ url, children }) {
   if (!/^https?:\/\//i.test(url ?? "")) return <span>{children}</span>;
   return <a href={url} target="_blank" rel="noreferrer">{children}</a>;
 }
+
+// An address may hold `?` or `&`, which must not become a header of the mail.
+const mailHref = (email) => `mailto:${encodeURIComponent(email).replace("%40", "@")}`;
+
+export function Person({ user: { name, email } }) {
+  return <span className="person">{name} {email && <a href={mailHref(email)}>{email}</a>}</span>;
+}

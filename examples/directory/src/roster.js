@@ -1,4 +1,5 @@
 import { gql } from "@apollo/client";
+import { GraphQLError } from "graphql";
 
 const MEMBER_IDS = gql`
   query MemberIds($teamId: ID!, $after: String) {
@@ -25,10 +26,19 @@ async function memberIds(client, teamId, after) {
     errorPolicy: "none",
     context: { headers: { "Cache-Control": "no-cache" } },
   });
-  if (!data.team) throw new Error("The team no longer exists.");
+  if (!data.team) throw new GraphQLError("The team no longer exists.", { extensions: { code: "NOT_FOUND" } });
   const { nodes, pageInfo } = data.team.members;
   const rest = pageInfo.hasNextPage ? await memberIds(client, teamId, pageInfo.endCursor) : [];
   return [...nodes.map((user) => user.id), ...rest];
+}
+
+// A mail program copies an address as `Kim Lee <kim@example.com>`, `Lee, Kim <…>` or `"Lee, Kim" <…>`.
+const NAMED_ADDRESS = /(?<=^|[\s,;])(?:"[^"]*"|[^"@;<>])*<([^<>]+)>/g;
+
+// A word that is no address is kept, so that the gateway names it in an error.
+function parseEmails(text) {
+  const words = text.replace(NAMED_ADDRESS, " $1 ").split(/[\s,;]+/);
+  return words.filter(Boolean);
 }
 
 // setTeamMembers removes whoever is not listed. So the draft is applied to the whole roster as it is now,
@@ -36,7 +46,7 @@ async function memberIds(client, teamId, after) {
 export async function setRoster(client, teamId, { roles, emails }, { dryRun }) {
   const ids = await memberIds(client, teamId);
   const staying = ids.filter((id) => roles[id] !== "REMOVE").map((userId) => ({ userId, role: roles[userId] }));
-  const joining = emails.split(/[\s,;]+/).filter(Boolean).map((email) => ({ email }));
+  const joining = parseEmails(emails).map((email) => ({ email }));
   const input = { teamId, members: [...staying, ...joining], dryRun };
   const { data } = await client.mutate({ mutation: SET_MEMBERS, variables: { input } });
   return data.setTeamMembers;
