@@ -38,13 +38,17 @@ func (s *Session) Shifts(ctx context.Context, scheduleID string) (*Shifts, error
 
 // asOf makes a handover that Datadog had not made by that time, as when its clock is behind ours.
 func (s *Shifts) asOf(t time.Time) *Shifts {
-	hasEnded := func(shift *Shift) bool { return shift.End != nil && !shift.End.After(t) }
-	if !slices.ContainsFunc(s.Current, hasEnded) {
+	if s.Current == nil {
 		return s
+	}
+	hasEnded := func(shift *Shift) bool { return shift.End != nil && !shift.End.After(t) }
+	// Who has taken over is not known, which must not read as nobody being on call.
+	if s.Next == nil && slices.ContainsFunc(s.Current, hasEnded) {
+		return &Shifts{Flaws: s.Flaws.with("Current")}
 	}
 	current := slices.Clone(s.Current)
 	for _, shift := range s.Next {
-		if shift.Start != nil && !shift.Start.After(t) {
+		if shift.Start != nil && !shift.Start.After(t) && !slices.Contains(current, shift) {
 			current = append(current, shift)
 		}
 	}

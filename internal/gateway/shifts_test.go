@@ -3,7 +3,7 @@ package gateway_test
 import (
 	"bytes"
 	"fmt"
-	"net/http"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -143,21 +143,21 @@ func TestAShiftThatEndsWhileItsQueryRunsIsStale(t *testing.T) {
 	}
 }
 
+// freezeShifts has Datadog repeat its first answer about shifts, as edited.
+func freezeShifts(w *gt.World, edit func([]byte) []byte) {
+	var first []byte
+	w.FailWhere("/responders", fakedd.Fault{Rewrite: func(body []byte) []byte {
+		if first == nil {
+			first = edit(body)
+		}
+		return first
+	}})
+}
+
 func TestAHandoverThatDatadogIsLateWithIsMade(t *testing.T) {
 	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
 		g, shifts := w.Start(longTTLs()...), setRota(w, 0)
-		var first []byte
-		w.SetFaults(func(r *http.Request) *fakedd.Fault {
-			if !strings.HasSuffix(r.URL.Path, "/responders") {
-				return nil
-			}
-			return &fakedd.Fault{Rewrite: func(body []byte) []byte {
-				if first == nil {
-					first = bytes.Clone(body)
-				}
-				return first
-			}}
-		})
+		freezeShifts(w, bytes.Clone)
 		g.Query(whoIsOn, nil).Is(shifts[0])
 		w.ExpectCalls(2)
 		time.Sleep(rotaShift)
@@ -168,6 +168,80 @@ func TestAHandoverThatDatadogIsLateWithIsMade(t *testing.T) {
 		if calls := w.CallCount(); calls < 3 || calls > 8 {
 			t.Errorf("%d calls in 90 s, which should come ever less often", calls)
 		}
+	})
+}
+
+func TestALateHandoverNeverReadsAsNobodyOnCall(t *testing.T) {
+	gt.SimulateCase(t, "after a gap", 5, func(t *testing.T, w *gt.World) {
+		g, shifts := w.Start(longTTLs()...), setRota(w, rotaShift)
+		freezeShifts(w, bytes.Clone)
+		g.Query(whoIsOn, nil).Is(`{"datadogSchedule": {"currentShifts": []}}`)
+		time.Sleep(rotaShift)
+		expectShift(t, g.Query(whoIsOn, nil), shifts[0], false)
+	})
+	gt.SimulateCase(t, "when the next shift did not come", 5, func(_ *testing.T, w *gt.World) {
+		g, shifts := w.Start(longTTLs()...), setRota(w, 0)
+		next := []byte(`"id":"` + w.Org.Users()[1].ID + "-")
+		freezeShifts(w, func(body []byte) []byte { return bytes.Replace(body, next, []byte(`"id":"other-`), 1) })
+		g.Query(whoIsOn, nil).Is(shifts[0])
+		time.Sleep(rotaShift)
+		g.Query(whoIsOn, nil).Fails("UPSTREAM_UNAVAILABLE", "current")
+	})
+}
+
+func TestAShiftAtBothPositionsIsCurrentOnce(t *testing.T) {
+	gt.Simulate(t, 5, func(_ *testing.T, w *gt.World) {
+		g, shifts := w.Start(longTTLs()...), setRota(w, 0)
+		w.FailWhere("/responders", fakedd.Fault{Rewrite: func(body []byte) []byte {
+			idOf := func(turn int) *regexp.Regexp {
+				return regexp.MustCompile(`\[\{"id":"` + w.Org.Users()[turn].ID + `-[^"]*`)
+			}
+			return idOf(1).ReplaceAllLiteral(body, idOf(0).Find(body))
+		}})
+		g.Query(whoIsOn, nil).Is(shifts[0])
+		g.Query(strings.Replace(whoIsOn, "currentShifts", "currentShifts: nextShifts", 1), nil).Is(shifts[0])
+	})
+}
+
+func TestAShiftThatTheGatewayHasHandedOverEndsOnTime(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		g, shifts := w.Start(longTTLs()...), setRota(w, 0)
+		freezeShifts(w, bytes.Clone)
+		g.Query(whoIsOn, nil).Is(shifts[0])
+		time.Sleep(2*rotaShift - time.Second)
+		expectShift(t, g.Query(whoIsOn, nil), shifts[1], false)
+		time.Sleep(time.Second)
+		w.SetFaults(nil)
+		expectShift(t, g.Query(whoIsOn, nil), shifts[2], false)
+	})
+}
+
+func TestTheFirstOfSeveralShiftsToEndMakesAResponseStale(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		g, team := w.Start(longTTLs()...), w.Team("payments")
+		setRota(w, time.Second-rotaShift)
+		ending := w.Org.Schedules()[0]
+		ending.TeamIDs = []string{team.ID}
+		lasting := fakedd.Layer{UserIDs: ending.Layers[0].UserIDs, Start: time.Now(), Length: time.Hour}
+		w.Org.SetSchedules([]fakedd.Schedule{ending, {ID: unknownID, TeamIDs: ending.TeamIDs, Layers: []fakedd.Layer{lasting}}})
+		late := make(chan struct{})
+		time.AfterFunc(2*time.Second, func() { close(late) })
+		w.FailWhere(rotaID+"/responders", fakedd.Fault{Hold: late})
+		r := g.Query(ofTeam(team.Handle, `{ onCallSchedules { currentShifts { end } } }`), nil)
+		r.OK()
+		gt.Equal(t, "stale", r.Extensions.Stale, true)
+	})
+}
+
+func TestADeferredShiftThatHasEndedIsStale(t *testing.T) {
+	gt.Simulate(t, 5, func(t *testing.T, w *gt.World) {
+		g := w.Start(longTTLs()...)
+		setRota(w, time.Second-rotaShift)
+		late := make(chan struct{})
+		time.AfterFunc(2*time.Second, func() { close(late) })
+		w.FailWhere("/users", fakedd.Fault{Hold: late})
+		s := g.Stream(`{ datadogSchedule(id: "`+rotaID+`") { name ... @defer { currentShifts { user { title } } } } }`, nil)
+		gt.Equal(t, "stale", gt.Map(s.Parts, func(p gt.Part) bool { return p.Extensions.Stale }), []bool{false, true})
 	})
 }
 
