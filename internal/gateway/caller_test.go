@@ -175,6 +175,7 @@ func TestSuggestionsGoByWhatPeopleType(t *testing.T) {
 		for name, handle := range map[string]string{
 			"DP": "data-platform", "Kim's Crew": "crew", "O’Neill – Ops": "ops", "Web / Mobile": "apps",
 			"バス": "bus", "パス": "pass", "Resume": "plain", "Résumé": "accented", "A B": "spaced", "A-B": "dashed",
+			"Zap™": "marked", "№9 Squad": "ninth",
 		} {
 			w.Org.AddTeam(fakedd.Team{Name: name, Handle: handle})
 		}
@@ -184,12 +185,14 @@ func TestSuggestionsGoByWhatPeopleType(t *testing.T) {
 			"Kim’s": "crew", "kim´s-c": "crew", "o'neill - o": "ops",
 			"パス": "pass bus", "バス": "bus pass", "パ": "pass bus", "ﾊﾟｽ": "pass bus", "ハ\u309aス": "pass bus",
 			"résumé": "accented plain", "resume": "plain accented", "a-b": "dashed spaced", "a b": "spaced dashed",
+			"Zap™": "marked", "№9": "ninth", "no9": "ninth",
 		} {
 			found := g.Query(`query($t: String!) { teamsById: suggestTeams(text: $t) { handle } }`, gt.Vars{"t": typed}).OK().TeamsByID
 			if got := strings.Join(gt.Map(found, func(t *gt.Team) string { return t.Handle }), " "); got != want {
 				t.Errorf("%q suggests %q, want %q", typed, got, want)
 			}
 		}
+		g.Query(`{ suggestTeams(text: "パス", first: 1) { handle } }`, nil).Is(`{"suggestTeams": [{"handle": "pass"}]}`)
 	})
 }
 

@@ -101,15 +101,15 @@ func matchIn(name, typed string) match {
 // foldCase drops case, and the differences between two encodings of one letter.
 func foldCase(text string) string {
 	text = strings.ReplaceAll(text, "´", "'") // it is typed for an apostrophe, and would become a space with an accent
-	return norm.NFKC.String(strings.ToLower(text))
+	return strings.ToLower(norm.NFKC.String(text))
 }
 
 // fold drops case and accents. It makes all apostrophes alike, and all runs of separators.
 func fold(text string) string {
-	text = strings.Map(plainPunctuation, strings.ToLower(text))
 	if strings.ContainsFunc(text, func(r rune) bool { return r > unicode.MaxASCII }) {
-		text = strings.Map(plainPunctuation, withoutAccents(text)) // full-width punctuation is plain only now
+		text = withoutAccents(foldCase(text))
 	}
+	text = strings.Map(plainPunctuation, strings.ToLower(text))
 	for strings.Contains(text, "  ") {
 		text = strings.ReplaceAll(text, "  ", " ")
 	}
@@ -118,7 +118,7 @@ func fold(text string) string {
 
 func plainPunctuation(r rune) rune {
 	switch r {
-	case '’', '‘', 'ʼ', '´', '`', '′':
+	case '’', '‘', 'ʼ', '`', '′':
 		return '\''
 	case '-', '_', '.', '/':
 		return ' '
