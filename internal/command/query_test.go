@@ -60,6 +60,23 @@ func TestAnExportWaitsOutRateLimits(t *testing.T) {
 	}
 }
 
+func TestOnlyThePageWhoseShiftHasEndedIsStale(t *testing.T) {
+	const shifts = `query($endCursor: String) { teams(first: 1, after: $endCursor) {
+		nodes { onCallSchedules { currentShifts { user { title } } } }
+		pageInfo { hasNextPage endCursor } } }`
+	gt.Simulate(t, 3, func(t *testing.T, w *gt.World) {
+		ending := fakedd.Layer{UserIDs: []string{w.Org.Users()[0].ID}, Start: time.Now().Add(time.Second - time.Hour), Length: time.Hour}
+		teamIDs := gt.Map(w.Org.Teams(), func(t fakedd.Team) string { return t.ID })
+		w.Org.SetSchedules([]fakedd.Schedule{{ID: teamIDs[0], TeamIDs: teamIDs, Layers: []fakedd.Layer{ending}}})
+		late := make(chan struct{})
+		time.AfterFunc(2*time.Second, func() { close(late) })
+		w.FailWhere("/users", fakedd.Fault{Hold: late})
+		lines := run(t, w, "query", "--paginate", shifts).ends(t, 0).lines()
+		isStale := func(line string) bool { return strings.HasSuffix(line, `,"extensions":{"stale":true}}`) }
+		gt.Equal(t, "stale", gt.Map(lines, isStale), []bool{true, false, false})
+	})
+}
+
 func TestAWholeListIsNotGivenUpUnderARateLimit(t *testing.T) {
 	gt.Simulate(t, 120, func(t *testing.T, w *gt.World) {
 		const services = `{ teams(first: 1000) { nodes { catalogServices { totalCount } } } }`

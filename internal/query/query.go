@@ -1,11 +1,12 @@
 // Package query runs one document with no server, and prints its answers.
 //
-// All pages and all tries share one upstream session, which asks for nothing twice. So no
-// answered call is repeated, however long the run takes and whatever the size of the cache.
+// All pages and all tries share one upstream session, which asks for nothing twice. So no answered call is
+// repeated, however long the run takes and whatever the size of the cache, but for shifts after a handover.
 package query
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -157,7 +158,7 @@ func (r *run) printPage(ctx context.Context, cursor string) (next string, _ erro
 	if read.isAbsent && cursor != "" {
 		return "", lastingError{fmt.Errorf("the list %s is gone since the page before; start again", r.lists.paged)}
 	}
-	line, err := envelope.Wrap(res, nil)
+	line, err := envelope.Wrap(res, r.extensions())
 	if err != nil {
 		return "", err
 	}
@@ -174,4 +175,12 @@ func (r *run) printPage(ctx context.Context, cursor string) (next string, _ erro
 	default:
 		return "", printedError{err}
 	}
+}
+
+// extensions marks an answer stale, as the server does, if a shift in it has ended while the rest was read.
+func (r *run) extensions() json.RawMessage {
+	if r.session.Report().Stale {
+		return json.RawMessage(`{"stale":true}`)
+	}
+	return nil
 }

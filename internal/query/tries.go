@@ -8,6 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
 	"teamgraph/graph"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/envelope"
 )
 
@@ -78,6 +79,7 @@ func (r *run) try(ctx context.Context, cursor string) graph.Response {
 	if !r.cfg.AllowWrites {
 		request.NoWrites = "writes are off; add --allow-writes"
 	}
+	session.Of(r.session).BeginResponse()
 	return r.executor.Execute(ctx, request)
 }
 

@@ -72,6 +72,7 @@ func (s Session) Read(ctx context.Context, r *Read) (any, time.Time, *transport.
 
 	e := res.entry
 	s.keepFresh(e, r)
+	s.noteLapse(e.dates)
 	s.trace.add(r, e)
 	s.noteNewer(r.Target, "")
 	if r.Without == nil || e.value == nil || e.position >= s.known.position {
@@ -211,6 +212,10 @@ func (o *operation) noteExpiry(r *Read, d dates) {
 	}
 	o.report.Due = earlier(o.report.Due, due)
 	o.report.Expires = earlier(o.report.Expires, expires)
+}
+
+// noteLapse notes an answer that the operation has used, if it is the first to lapse. The caller holds mu.
+func (o *operation) noteLapse(d dates) {
 	if !d.lapses.IsZero() && (o.firstToLapse.lapses.IsZero() || d.lapses.Before(o.firstToLapse.lapses)) {
 		o.firstToLapse = d
 	}

@@ -210,6 +210,13 @@ func (s Session) Report() Report {
 	return report
 }
 
+// BeginResponse is for a session that serves several in turn. A shift that an earlier one has shown makes no later one stale.
+func (s Session) BeginResponse() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.firstToLapse = dates{}
+}
+
 // spend counts a call against the session's limit. The caller holds mu.
 func (o *operation) spend(r *transport.Request) *transport.Error {
 	if o.report.Misses >= o.opts.MaxCalls {
