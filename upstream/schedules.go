@@ -4,7 +4,6 @@ import (
 	"context"
 	"net/http"
 	"strings"
-	"sync/atomic"
 
 	"teamgraph/upstream/internal/jsonapi"
 )
@@ -39,15 +38,8 @@ func (q ScheduleQuery) filter() string {
 func (s *Session) Schedules(ctx context.Context, q ScheduleQuery, number int) (*Page[*Schedule], error) {
 	r := newRequest(http.MethodGet, schedulesRoute, onCallRead).page(number).param("filter[query]", q.filter())
 	r.param("include", "teams") // only their ids are kept, which other lists leave out unless they are included
-	var total *atomic.Int64
-	if q == (ScheduleQuery{}) {
-		total = &s.account.schedules
-	}
-	return getPage(ctx, s, r, number, total, plain(scheduleDecoder), carrying[[]*Schedule]{})
+	return getPage(ctx, s, r, number, nil, plain(scheduleDecoder), carrying[[]*Schedule]{})
 }
-
-// SchedulesTotal is Totals for the list of all schedules.
-func (s *Session) SchedulesTotal() int { return int(s.account.schedules.Load()) - 1 }
 
 // Schedule is GET /api/v2/on-call/schedules/{schedule_id}. It returns nil for an unknown schedule.
 func (s *Session) Schedule(ctx context.Context, id string) (*Schedule, error) {

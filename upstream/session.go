@@ -138,8 +138,8 @@ func getCarrying[T any](
 
 // sizes are those that one credential's whole lists last had, plus one; 0 is unknown.
 type sizes struct {
-	teams, users, hierarchy, schedules atomic.Int64
-	services, monitors, slos           lengthHint
+	teams, users, hierarchy  atomic.Int64
+	services, monitors, slos lengthHint
 	// lookups holds the *Lookups that programs have asked for, by name.
 	lookups sync.Map
 }

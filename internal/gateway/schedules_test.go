@@ -106,6 +106,33 @@ func TestTheIndexOfSchedulesAnswersByTeamAndByID(t *testing.T) {
 	})
 }
 
+func TestManyUnknownSchedulesTakeNoCallEach(t *testing.T) {
+	gt.Simulate(t, 50, func(_ *testing.T, w *gt.World) {
+		var aliases strings.Builder
+		for i := range 10 {
+			fmt.Fprintf(&aliases, `s%d: datadogSchedule(id: "00000000-0000-4000-8000-%012d") { id } `, i, i)
+		}
+		w.Start().Query(`{ `+aliases.String()+`}`, nil).OK()
+		w.ExpectCalls(1)
+	})
+}
+
+func TestEachTeamIsAskedIfThePagesOfSchedulesNeverAgree(t *testing.T) {
+	gt.Simulate(t, 300, func(t *testing.T, w *gt.World) {
+		w.SetFaults(func(r *http.Request) *fakedd.Fault {
+			if query := r.URL.Query(); r.URL.Path == schedulesPath {
+				query.Set("page[number]", "0")
+				r.URL.RawQuery = query.Encode()
+			}
+			return nil
+		})
+		got := decodeSchedules(t, w.Start().Query(ofTeams(10, scheduleIDs), nil))
+		for i, team := range w.Org.Teams()[:10] {
+			gt.Equal(t, team.Handle, got.Teams.Nodes[i].ids(), schedulesOfTeam(w, team.ID))
+		}
+	})
+}
+
 func TestTheTeamsOfEachScheduleAreChecked(t *testing.T) {
 	gt.Simulate(t, 300, func(t *testing.T, w *gt.World) {
 		w.SetFaults(func(r *http.Request) *fakedd.Fault {

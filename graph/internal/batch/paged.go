@@ -2,14 +2,25 @@ package batch
 
 import (
 	"errors"
+	"sync/atomic"
 
 	"teamgraph/graph/internal/index"
 	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/paging"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/upstream"
 )
 
 // These serve the whole lists whose every page states their total, which is -1 until one has.
+
+// lastTotal holds the one that a list last stated to the session's credential.
+func lastTotal(s *upstream.Session, list string) *atomic.Int64 {
+	return session.Of(s).Attached(list+"/total", func() any {
+		total := &atomic.Int64{}
+		total.Store(-1)
+		return total
+	}).(*atomic.Int64)
+}
 
 func pagesFor(total int) int {
 	if total < 0 {

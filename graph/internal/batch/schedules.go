@@ -3,6 +3,7 @@ package batch
 import (
 	"context"
 	"slices"
+	"time"
 
 	"teamgraph/graph/internal/fault"
 	"teamgraph/graph/internal/index"
@@ -11,6 +12,8 @@ import (
 	"teamgraph/internal/optional"
 	"teamgraph/upstream"
 )
+
+const schedulesName = "schedules"
 
 type (
 	schedule = *upstream.Schedule
@@ -77,22 +80,32 @@ func Shifts(ctx context.Context, s *upstream.Session, scheduleID string) (*upstr
 func readSchedules(ctx context.Context, s *upstream.Session, q upstream.ScheduleQuery, expected int) ([]schedule, error) {
 	list := paging.List[schedule]{
 		Expected: expected,
-		Fetch:    pagesOf(s, (*upstream.Session).Schedules, q),
-		Key:      scheduleNameKey,
+		Fetch: func(ctx context.Context, number int, since time.Time) (*upstream.Page[schedule], error) {
+			return readSchedulePage(ctx, s.Since(since), q, number)
+		},
+		Key: scheduleNameKey,
 	}
 	return list.All(ctx)
 }
 
+func readSchedulePage(ctx context.Context, s *upstream.Session, q upstream.ScheduleQuery, number int) (*upstream.Page[schedule], error) {
+	page, err := s.Schedules(ctx, q, number)
+	if page != nil && q == (upstream.ScheduleQuery{}) {
+		lastTotal(s, schedulesName).Store(int64(page.Total))
+	}
+	return page, err
+}
+
 func allSchedules() index.List[schedule] {
-	total := (*upstream.Session).SchedulesTotal
+	total := func(s *upstream.Session) int { return int(lastTotal(s, schedulesName).Load()) }
 	return index.List[schedule]{
 		About: index.About{
-			Name:  "schedules",
+			Name:  schedulesName,
 			Few:   2,
 			Calls: func(s *upstream.Session, _ upstream.Parts) int { return pagesFor(total(s)) },
 			Probe: func(ctx context.Context, from load.Source, _ upstream.Parts) error {
 				return probe(from, total, func(number int) error {
-					_, err := from.Schedules(ctx, upstream.ScheduleQuery{}, number)
+					_, err := readSchedulePage(ctx, from.Session, upstream.ScheduleQuery{}, number)
 					return err
 				})
 			},
