@@ -186,6 +186,17 @@ func TestAnOriginOfAnySchemeCanBeAllowed(t *testing.T) {
 	})
 }
 
+func TestOnlyANamedOriginMaySendCookies(t *testing.T) {
+	gt.Simulate(t, 4, func(t *testing.T, w *gt.World) {
+		const token = "an-invented-token-for-this-test"
+		g := w.Start("--cors-origin=*,app://Altair", "TEAMGRAPH_TOKENS="+token)
+		for origin, want := range map[string]string{"app://Altair": "true", "https://other.example": "", "null": ""} {
+			r := g.Query(countQuery, nil, "Origin: "+origin, "Authorization: Bearer "+token).HasStatus(200)
+			gt.Equal(t, origin, r.Header.Get("Access-Control-Allow-Credentials"), want)
+		}
+	})
+}
+
 func TestForeignPagesCannotAct(t *testing.T) {
 	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
 		g := w.Start("--cors-origin=HTTPS://App.example.com:443/")
