@@ -214,6 +214,14 @@ func (o *factOrg) randomBatch(random *rand.Rand) question {
 	return askFieldOfMany(teamsByHandle, teams, pick(random, o.teamFields()))
 }
 
+// randomMixedParts asks for teams' names, beside a part of others that no list of names brings.
+func (o *factOrg) randomMixedParts(random *rand.Rand) question {
+	q := askMany(`teamsById(ids: %s)`, idOfFact, teamItem, pick(random, [][]*fact{watched(o.teams), watched(o.teams)[:1]}))
+	others := quotedList(gt.Map(pick(random, [][]*fact{o.teams[:1], o.teams[:8]}), keyOfFact))
+	q.text = strings.TrimSuffix(q.text, "}") + fmt.Sprintf(teamsByHandle+` { isManaged } }`, others)
+	return q
+}
+
 func (o *factOrg) randomWholeList(random *rand.Rand) question {
 	switch random.IntN(7) {
 	case 0:

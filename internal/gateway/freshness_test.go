@@ -20,7 +20,9 @@ import (
 const (
 	freshnessTTL     = 15 * time.Second
 	freshnessLatency = 40 * time.Millisecond
-	freshnessLength  = 110 * time.Second
+	freshnessLength  = 160 * time.Second
+	// writesEnd leaves a trouble in which no write has outdated the old answers that could stand in.
+	writesEnd = 100 * time.Second
 	// ampleLimit is never reached. Its headers tell the gateway that a low limit is over.
 	ampleLimit = 1_000_000
 )
@@ -115,7 +117,7 @@ func (r *freshnessRun) now() time.Duration { return time.Since(r.start) }
 
 // play gives each actor its own random numbers, so that what one does hardly depends on when the others run.
 func (r *freshnessRun) play() {
-	actors := []func(*rand.Rand){r.askSteadily, r.askForRosters, r.changeSteadily, r.writeSteadily, r.makeTrouble}
+	actors := []func(*rand.Rand){r.askSteadily, r.askForRosters, r.changeSteadily, r.writeSteadily, r.makeTrouble, r.pollMixedParts}
 	together(len(actors), func(i int) { actors[i](rand.New(rand.NewPCG(r.seed, uint64(1+i)))) })
 	r.world.SetFaults(nil)
 	time.Sleep(time.Second) // for the calls that are under way in the background
@@ -163,6 +165,20 @@ func (r *freshnessRun) askForRosters(random *rand.Rand) {
 	}
 }
 
+// pollMixedParts repeats the same few queries, as only an answer to the same query can be seen to go back in time.
+// Between them it reloads the list of names, which is then newer than the list with the other part.
+func (r *freshnessRun) pollMixedParts(random *rand.Rand) {
+	var requests sync.WaitGroup
+	defer requests.Wait()
+	for r.pause(random, 0, time.Second) {
+		q, replica, reloads := r.org.randomMixedParts(random), random.IntN(len(r.replicas)), random.IntN(6) == 0
+		if reloads {
+			q = askMany(teamsByHandle, keyOfFact, teamItem, watched(r.org.teams))
+		}
+		requests.Go(func() { r.ask(q, replica, reloads) })
+	}
+}
+
 func (r *freshnessRun) ask(q question, replica int, fresh bool) {
 	var headers []string
 	if fresh {
@@ -203,7 +219,7 @@ func (r *freshnessRun) changeSteadily(random *rand.Rand) {
 
 func (r *freshnessRun) writeSteadily(random *rand.Rand) {
 	lists := []*factList{r.org.teamList, r.org.hierarchy, r.org.members}
-	for r.pause(random, time.Second, 5*time.Second) {
+	for r.pause(random, time.Second, 5*time.Second) && r.now() < writesEnd {
 		if random.IntN(3) == 0 {
 			r.lag(random)
 		}
@@ -224,10 +240,10 @@ func (r *freshnessRun) lag(random *rand.Rand) {
 	r.logf(nil, "reads lag until %s", seconds(r.lagEnds))
 }
 
-// makeTrouble has outages and spent budgets take turns.
+// makeTrouble has outages and spent budgets take turns. Most outlast the TTL, so that all answers expire.
 func (r *freshnessRun) makeTrouble(random *rand.Rand) {
 	for turn := random.IntN(2); r.pause(random, 20*time.Second, 30*time.Second); turn++ {
-		length := between(random, freshnessTTL/2, freshnessTTL)
+		length := between(random, freshnessTTL*3/4, freshnessTTL*3/2)
 		r.mu.Lock()
 		r.troubleEnds = r.now() + length
 		if turn%2 == 0 {
