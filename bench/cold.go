@@ -14,6 +14,8 @@ const (
 )
 
 // cold is one piece of work done by teamgraph with nothing cached.
+// It takes longer than its chain of calls, as each call costs processor time. A new process also opens
+// its connections, and spends a round trip on learning a route's rate limit.
 type cold struct {
 	name string
 	// size is the number of teams, or the length of the chain of dependent calls.

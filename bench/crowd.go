@@ -19,7 +19,8 @@ const (
 	crowdTeams = 1000
 )
 
-// crowd is many heavy queries sent to a new process at once, while light ones go on.
+// crowd is many heavy queries sent to a new process at once, while light ones go on, which must all be answered.
+// The query with 190 aliases shows what a refusal costs.
 type crowd struct {
 	name, field string
 	// outcomes counts the heavy queries by their first error's code, or "answered".

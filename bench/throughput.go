@@ -19,6 +19,8 @@ const (
 )
 
 // scenario is one query under one kind of load.
+// No answer is compressed. With distinct queries, Tailcall 1.0.0's memory grows throughout
+// a run, so a longer run finds it slower, and that ratio varies most.
 type scenario struct {
 	query, mode     string
 	cache, distinct bool

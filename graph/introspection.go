@@ -8,6 +8,7 @@ import (
 )
 
 // introspected corrects a value that gqlgen resolved below a root field, and charges for its text, which aliases can repeat.
+// Once the answer is past --max-result-bytes, each further description is null.
 func (o *operation) introspected(field *graphql.FieldContext, value any) (any, error) {
 	if inapplicable(field) {
 		return nil, nil

@@ -202,6 +202,7 @@ func TestBothPathsGiveTheSameBytes(t *testing.T) {
 	}
 }
 
+// BenchmarkWarmQuery compares the writer with gqlgen's executor.
 func BenchmarkWarmQuery(b *testing.B) {
 	fake := fakedd.New()
 	fake.Grant(fakedd.NewOrg(fakedd.OrgOptions{Seed: 1, Teams: 250}), fakedd.Key{API: "a", App: "a"})

@@ -66,6 +66,7 @@ func discover(ctx context.Context, opts OIDC, dialer network.Dialer, log *slog.L
 	keys := oidc.ClientContext(context.WithoutCancel(ctx), clientOf(&spaced{next: transport, open: open}))
 	i := &issuer{OIDC: opts, algorithms: append(signing.Algorithms, oidc.RS256), keysURL: signing.KeysURL, client: client, log: log}
 	// The library knows only one audience, and only in aud, so verify checks that itself.
+	// It requires exp, and lets nbf be five minutes ahead.
 	i.verifier = provider.VerifierContext(keys, &oidc.Config{SkipClientIDCheck: true})
 	i.close = func() {
 		endFetches()

@@ -145,6 +145,7 @@ func (x *exchange) send(r *response) {
 		out["Content-Type"] = x.headers.modern
 	}
 	out["Cache-Control"], out["X-Content-Type-Options"], out["Vary"] = x.headers.noStore, x.headers.noSniff, x.headers.vary
+	// An answer with an error, stale data, a write or an explanation stays no-store, as does one that is fresh for under a second.
 	if x.HTTPCache != "" && !r.dataExpires.IsZero() {
 		if left := int(time.Until(r.dataExpires) / time.Second); left > 0 {
 			out["Cache-Control"], out["Vary"] = []string{x.HTTPCache + ", max-age=" + strconv.Itoa(left)}, x.headers.varyStored

@@ -40,6 +40,7 @@ func (p *port) Accept() (net.Conn, error) {
 
 // closeInLull takes connections until none has come for a moment. They are
 // not served meanwhile, as each answer would bring its client's next connection.
+// If they never pause, one that is made just as the port closes is lost.
 func closeInLull(tcp *net.TCPListener) (taken []net.Conn) {
 	const lull, longest = 50 * time.Millisecond, 500 * time.Millisecond
 	for began := time.Now(); time.Since(began) < longest; {

@@ -39,6 +39,8 @@ func (g *Gateway) Serve(ctx context.Context) error {
 	g.log.Info("shutting down")
 	g.handler.Drain()
 	if g.cfg.DrainDelay > 0 {
+		// Answers now close their connections. One that stays idle throughout can still lose a request
+		// that is sent just as Shutdown closes it, which a balancer that follows /readyz never does.
 		time.Sleep(g.cfg.DrainDelay)
 		port.beginClosing()
 		<-failed //nolint:errcheck // it only says that the port is closed

@@ -15,6 +15,7 @@ import (
 )
 
 // Redis is a real redis-server of the test's own. Only its World reaches it.
+// Its keys expire in real time, whatever the test's clock says.
 type Redis struct {
 	URL     string
 	dir     string

@@ -14,6 +14,7 @@ import (
 )
 
 // window is how long keys wait for others, such as those of sibling aliases.
+// Keys under very many root aliases can miss it, and their separate batches then cost up to twice the calls.
 const window = time.Millisecond
 
 // Result is what a key was loaded to.

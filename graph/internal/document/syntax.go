@@ -17,6 +17,7 @@ const triple = `"""`
 // parse reads text as the specification does. gqlparser miscounts columns after CRLF, keeps the
 // indentation of some block strings, takes half a surrogate pair, and refuses control characters.
 // A text that may have one of these is first respelled, keeping its tokens on their lines.
+// Two liberties remain: a block string may end in a quote, and a name may follow a number without a space.
 func parse(text string, maxTokens int) (*ast.QueryDocument, error) {
 	if !strings.Contains(text, "\r") && !strings.Contains(text, triple) && !strings.Contains(text, `\u`) {
 		if tree, err := parser.ParseQueryWithTokenLimit(&ast.Source{Input: text}, maxTokens); err == nil {

@@ -32,6 +32,7 @@ type About struct {
 	Bytes func(ctx context.Context, from load.Source) int
 	// Seamless is true if no item can slip unseen between its answers, as they overlap or are separate lists.
 	// Only then may cached answers of different ages be joined.
+	// The pages of any other list must therefore fit into one try's rate budget.
 	Seamless bool
 }
 

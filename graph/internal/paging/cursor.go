@@ -24,6 +24,7 @@ const cursorVersion = 1
 
 const (
 	// neighbours is how many items on each side a cursor remembers.
+	// If all are deleted with its own item, ties may repeat, and an order whose key is unknown gives CONFLICT.
 	neighbours = 4
 	// maxCursorLength is far above any cursor made from Datadog's longest name.
 	maxCursorLength = 4096

@@ -193,6 +193,7 @@ func (b *builder) composite(f *Field, c graphql.CollectedField, window int) (eac
 }
 
 // length estimates how many objects a field gives. The actual size of an answer has its own limit.
+// It takes every first and last as filled, and any other list as a few items long.
 func (b *builder) length(f *Field, window int) int {
 	switch {
 	case f.Type.Elem == nil:

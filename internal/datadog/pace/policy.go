@@ -26,6 +26,7 @@ type verdict struct {
 }
 
 // judge says whether the budget allows a call now. It leaves reserve percent of each bucket alone.
+// Only the probe after a reset goes whatever the reserve.
 func (a ask) judge(reserve int, now time.Time) verdict {
 	r, b := a.route, a.route.bucket
 	if b == nil {

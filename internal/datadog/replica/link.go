@@ -25,6 +25,7 @@ import (
 
 const (
 	// A key gets a new version when an older replica could misread its value.
+	// Replicas of two versions share the rate budget and the news of writes, but no answers that they store differently.
 	version1, version2 = "teamgraph:v1:", "teamgraph:v2:"
 	rejoinEvery        = 250 * time.Millisecond
 	// maxAnswered bounds memory. An account that is forgotten is on trial again.

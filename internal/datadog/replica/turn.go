@@ -91,6 +91,9 @@ type Turn struct {
 
 // TakeTurn waits for the turn of that name, and returns nil if ctx ends first.
 // A replica that has been alone for long has it at once, unless it has heard that it must wait.
+//
+// So two holders can overlap in these cases: one begins after its replica has been alone for trustedFor, or
+// a silent holder's write takes effect after longestHold, or after only trustedFor if the server has lost its keys.
 func (l *Link) TakeTurn(ctx context.Context, name string) *Turn {
 	t := &Turn{
 		Lost:     make(chan struct{}),
