@@ -29,6 +29,83 @@ func found(t *testing.T, page, pattern string) []string {
 	return gt.Map(matches, func(match []string) string { return match[1] })
 }
 
+// quoted returns all that the texts have between backticks.
+func quoted(texts ...string) (spans []string) {
+	for _, match := range regexp.MustCompile("`([^`]+)`").FindAllStringSubmatch(strings.Join(texts, " "), -1) {
+		spans = append(spans, match[1])
+	}
+	return spans
+}
+
+func TestLinksInTheManualLeadSomewhere(t *testing.T) {
+	pages, err := filepath.Glob("docs/*.md")
+	gt.Equal(t, "listing", err, nil)
+	relativeLink := regexp.MustCompile(`\]\(([^)#:]*)(?:#([^)]*))?\)`)
+	for _, page := range append(pages, "README.md", "examples/directory/README.md") {
+		for _, link := range relativeLink.FindAllStringSubmatch(prose(t, page), -1) {
+			target, anchor := page, link[2]
+			if link[1] != "" {
+				target = filepath.Join(filepath.Dir(page), link[1])
+			}
+			if _, err := os.Stat(target); err != nil {
+				t.Errorf("%s: %v", page, err)
+			} else if anchor != "" && !slices.Contains(anchors(t, target), anchor) {
+				t.Errorf("%s: %s has no heading for #%s", page, target, anchor)
+			}
+		}
+	}
+}
+
+// prose returns a page without its blocks of code.
+func prose(t *testing.T, path string) string {
+	t.Helper()
+	text, err := os.ReadFile(path)
+	gt.Equal(t, "reading", err, nil)
+	return regexp.MustCompile("(?s)```.*?```").ReplaceAllString(string(text), "")
+}
+
+// anchors returns those that GitHub gives to a page's headings.
+func anchors(t *testing.T, path string) []string {
+	t.Helper()
+	punctuation := regexp.MustCompile(`[^\w -]`)
+	headings := regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(prose(t, path), -1)
+	return gt.Map(headings, func(heading []string) string {
+		words := punctuation.ReplaceAllString(strings.ToLower(heading[1]), "")
+		return strings.ReplaceAll(words, " ", "-")
+	})
+}
+
+func TestMetricsInTheManualExist(t *testing.T) {
+	logging.Disable() // as main does
+	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
+		// Some metrics appear only after their first event: a stated limit, a full cache or a stale answer.
+		w.SetRateLimit(10_000, time.Minute)
+		g := w.Start("--cache-bytes=64KiB", "--redis-url=redis://"+w.Accept(func(conn net.Conn) { _ = conn.Close() }))
+		g.Query(titlesQuery, nil).OK()
+		time.Sleep(time.Hour)
+		g.Query(countQuery, nil).OK()
+		time.Sleep(time.Minute)
+		w.FailWhere("/", fakedd.Fault{Status: 503})
+		g.Query(countQuery, nil)
+		served := g.HTTP("GET", "/metrics", "").Body
+
+		names := quoted(found(t, "operations.md", `(?m)^\|[^|]+\? \|(.*)`)...)
+		gt.Equal(t, "metrics were found", len(names) > 10, true)
+		names = append(names, found(t, "troubleshooting.md", "`teamgraph_(\\w+)`")...)
+		var metric string
+		for _, name := range names {
+			if strings.Contains(served, "# TYPE teamgraph_"+name+" ") {
+				metric = name
+				continue
+			}
+			label, _, _ := strings.Cut(name, "=")
+			if !regexp.MustCompile(`(?m)^teamgraph_` + metric + `(_count)?\{(.*,)?` + label + `=`).MatchString(served) {
+				t.Errorf("%s is neither a metric nor a label of %s", name, metric)
+			}
+		}
+	})
+}
+
 // followGettingStarted runs the page's commands with the fewest permissions. scripts/check-install tries both ways to install.
 func followGettingStarted(t *testing.T, binary string) {
 	w := gt.NewWorld(t, 12)
@@ -37,8 +114,10 @@ func followGettingStarted(t *testing.T, binary string) {
 	steps := found(t, "getting-started.md", "(?s)```sh\n(.*?)```")
 	commands, server := steps[:len(steps)-1], steps[len(steps)-1]
 
-	script := strings.ReplaceAll(strings.Join(commands, ""), "=...", "=mine")
-	script = strings.Replace(script, "export ", "export TEAMGRAPH_UPSTREAM_URL="+w.URL+" ", 1)
+	// Only the first step, on the demo, runs without the fake's address, so that no edit of the page leads to Datadog.
+	gt.Equal(t, "the first step is on the demo", strings.Contains(commands[0], "--demo"), true)
+	script := commands[0] + "export TEAMGRAPH_UPSTREAM_URL=" + w.URL + "\n" + strings.Join(commands[1:], "")
+	script = strings.ReplaceAll(script, "=...", "=mine")
 	shell := exec.CommandContext(t.Context(), "sh", "-ec", script)
 	shell.Env = []string{"PATH=" + filepath.Dir(binary)}
 	out, err := shell.CombinedOutput()
@@ -79,8 +158,10 @@ func expectQuotedMessages(t *testing.T, binary string) {
 
 	logging.Disable() // as main does
 	troubles := troublesByMessage()
-	messages := found(t, "troubleshooting.md", "(?m)^\\| (?:A response has )?`([^`]+)`")
-	gt.Equal(t, "messages were found", len(messages) > len(troubles), true)
+	messages := quoted(found(t, "troubleshooting.md", `(?m)^\| ([^|]+)`)...)
+	for message := range troubles {
+		gt.Equal(t, message+" is on the page", slices.Contains(messages, message), true)
+	}
 	for _, message := range messages {
 		cause := troubles[message]
 		if cause == nil {
@@ -98,7 +179,11 @@ func expectQuotedMessages(t *testing.T, binary string) {
 // trouble returns all that a user then sees: responses and the log.
 type trouble func(w *gt.World) string
 
-const countQuery = `{ teams { totalCount } }`
+const (
+	countQuery = `{ teams { totalCount } }`
+	// titlesQuery needs the list of all users.
+	titlesQuery = `{ teams(first: 100) { nodes { members { nodes { title } } } } }`
+)
 
 // asking starts a gateway, and asks a query once before something happens and several times after it.
 func asking(w *gt.World, query string, happen func(), settings ...string) string {
@@ -136,6 +221,10 @@ func troublesByMessage() map[string]trouble {
 	return map[string]trouble{
 		"Datadog refused access":                      lacking,
 		"this gateway needs the header Authorization": of(countQuery, "TEAMGRAPH_TOKENS=a-token-that-is-not-sent"),
+		"Datadog did not accept the credential":       failing(fakedd.Fault{Status: 401}),
+		"this gateway answers only as localhost": func(w *gt.World) string {
+			return w.Start().Query(countQuery, nil, "Host: teams.example").Body
+		},
 		"pages on that origin may not call this gateway": func(w *gt.World) string {
 			return w.Start().Query(countQuery, nil, "Origin: https://portal.example").Body
 		},
@@ -153,7 +242,7 @@ func troublesByMessage() map[string]trouble {
 		"answers are stale":                     failing(fakedd.Fault{Status: 503}),
 		"an index does not fit the cache": func(w *gt.World) string {
 			w.Replace(fakedd.OrgOptions{Seed: 7, Teams: 100})
-			return of(`{ teams(first: 100) { nodes { members { nodes { title } } } } }`, "--cache-bytes=64KiB")(w)
+			return of(titlesQuery, "--cache-bytes=64KiB")(w)
 		},
 		"redis is away": withRedis(func(server *gt.Redis, _ *gt.Path) { server.Stop() }),
 		"redis cannot be used": withRedis(func(server *gt.Redis, _ *gt.Path) {

@@ -15,7 +15,7 @@ func addRedisMetrics(metrics *telemetry.Metrics, client *session.Client) {
 	})
 	client.MeasureRedis(replica.Meters{
 		Ran:     metrics.RedisTimes("teamgraph_redis_duration_seconds", "Time of one Redis command, with its second try."),
-		Waited:  metrics.RedisTimes("teamgraph_redis_wait_seconds", "Time for which a Redis command waited for a connection."),
+		Waited:  metrics.RedisTimes("teamgraph_redis_wait_seconds", "Time for which a Redis command waited for a connection. If only this is high, raise pool_size."),
 		LostLog: metrics.RedisEvents("teamgraph_redis_logs_lost_total", "Times that a credential's answers were dropped with its log of writes."),
 	})
 }

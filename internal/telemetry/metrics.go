@@ -44,11 +44,11 @@ func NewMetrics() *Metrics {
 		callLatency: seconds("teamgraph_upstream_duration_seconds", "Time of one HTTP call to Datadog.", "route"),
 		cache:       counter("teamgraph_cache_lookups_total", "Lookups by result: response, hit, shared, miss or stale.", "result"),
 		budget: with.NewGaugeVec(prometheus.GaugeOpts{
-			Name: "teamgraph_upstream_budget_remaining", Help: "Calls left in a Datadog rate-limit bucket, as last reported.",
+			Name: "teamgraph_upstream_budget_remaining", Help: "Calls left in a Datadog rate-limit bucket, as last reported for any credential.",
 		}, []string{"bucket"}),
-		spent:     counter("teamgraph_upstream_spent_total", "The same calls, by who caused them and whether in the background.", "caller", "route", "background"),
+		spent:     counter("teamgraph_upstream_spent_total", "Calls to Datadog, by who caused them and whether in the background. At most 32 tokens are named.", "caller", "route", "background"),
 		unsent:    counter("teamgraph_upstream_unsent_total", "Attempts that never reached Datadog, as no connection was made.", "route"),
-		evictions: counter("teamgraph_cache_evictions_total", "Answers that left the cache for lack of room: fresh or expired.", "state"),
+		evictions: counter("teamgraph_cache_evictions_total", "Answers that left the cache for lack of room: fresh or expired. Fresh ones mean that it is too small.", "state"),
 		tooLarge:  counter("teamgraph_indexes_too_large_total", "Readings of a list whose index did not fit the cache.", "list"),
 		staleAge: with.NewHistogramVec(prometheus.HistogramOpts{
 			Name: "teamgraph_stale_age_seconds", Help: "The age of the oldest data in each stale response, by the failure that caused it.",
