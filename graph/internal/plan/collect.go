@@ -14,6 +14,9 @@ type splitter struct {
 	directives map[ast.Selection]*ast.Directive
 	// deferred are all the fragments so far.
 	deferred []*Fragment
+	splits   map[*Selection]*Split
+	// steps counts the fields and fragments that have been visited.
+	steps int
 }
 
 // collection is what is selected of one object type at one place.
@@ -44,6 +47,9 @@ func (s *splitter) collect(typeName string, of []mention, depth int) *collection
 
 func (c *collection) add(set ast.SelectionSet, within *Fragment) {
 	for _, selection := range set {
+		if c.steps++; c.steps > mostSteps {
+			return
+		}
 		switch s := selection.(type) {
 		case *ast.Field:
 			if c.includes(s.Directives) {
@@ -58,7 +64,8 @@ func (c *collection) add(set ast.SelectionSet, within *Fragment) {
 			if !c.includes(s.Directives) || !c.fits(named.TypeCondition) {
 				continue
 			}
-			if at := (spread{s.Name, c.enter(s, within)}); !c.spread[at] {
+			at := spread{s.Name, c.enter(s, within)}
+			if !c.spread[at] {
 				c.spread[at] = true
 				c.add(named.SelectionSet, at.within)
 			}

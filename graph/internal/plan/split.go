@@ -14,6 +14,10 @@ type Fragments uint64
 // Fragments that spread each other twice would otherwise double in number at each step.
 const mostFragments = 64
 
+// mostSteps is the work past which nothing is deferred. The limits on a query count a named fragment
+// once at each place, but here it is visited again for each deferred fragment that spreads it.
+const mostSteps = 100_000
+
 // Fragment is a fragment with @defer, at one place in the query.
 type Fragment struct {
 	Bit   Fragments
@@ -39,7 +43,7 @@ type Group struct {
 	// Askers are those fragments, and For the same as a set.
 	Askers []*Fragment
 	For    Fragments
-	// Set is where the query names these fields.
+	// Set is where the query names these fields, if they are root fields.
 	Set ast.SelectionSet
 }
 
@@ -52,9 +56,15 @@ type mention struct {
 // Defer gives a Split to each selection that needs one, and reports whether there is any. It changes nothing
 // else, so a stream makes the same calls as an answer in one piece. directives holds each fragment's @defer.
 func (p *Plan) Defer(schema *ast.Schema, op *graphql.OperationContext, directives map[ast.Selection]*ast.Directive) bool {
-	s := &splitter{schema: schema, op: op, directives: directives}
+	s := &splitter{schema: schema, op: op, directives: directives, splits: map[*Selection]*Split{}}
 	s.selection(p.Root, []mention{{field: &ast.Field{SelectionSet: op.Operation.SelectionSet}}}, 0)
-	return len(s.deferred) > 0
+	if len(s.deferred) == 0 || s.steps > mostSteps {
+		return false
+	}
+	for sel, split := range s.splits {
+		sel.Split = split
+	}
+	return true
 }
 
 // selection splits what is selected of a field, which has those mentions and a path of that length.
@@ -63,7 +73,11 @@ func (s *splitter) selection(sel *Selection, of []mention, depth int) {
 	split := &Split{Fragments: c.fragments, Own: s.newGroup(sel.Type, askersOf(of))}
 	for _, f := range sel.Fields {
 		mentions := c.mentions[f.Key]
-		s.groupIn(split, askersOf(mentions)).add(f, mentions)
+		group := s.groupIn(split, askersOf(mentions))
+		group.add(f)
+		if depth == 0 {
+			group.Set = append(group.Set, distinctFields(mentions)...)
+		}
 		if f.Name == "__schema" || f.Name == "__type" {
 			continue // introspection is ready at once
 		}
@@ -76,8 +90,17 @@ func (s *splitter) selection(sel *Selection, of []mention, depth int) {
 		}
 	}
 	if depth == 0 || len(split.Fragments) > 0 || len(split.Deferred) > 0 {
-		sel.Split = split
+		s.splits[sel] = split
 	}
+}
+
+func distinctFields(mentions []mention) (set ast.SelectionSet) {
+	for _, m := range mentions {
+		if !slices.Contains(set, ast.Selection(m.field)) {
+			set = append(set, m.field)
+		}
+	}
+	return set
 }
 
 // askersOf returns the fragments that wait for a field. One does not if the field is also named around it.
@@ -123,13 +146,10 @@ func (s *splitter) newGroup(typeName string, askers Fragments) *Group {
 	return group
 }
 
-func (g *Group) add(f Field, mentions []mention) {
+func (g *Group) add(f Field) {
 	f.Lead = leadOf(f.Key, len(g.Fields))
 	g.Fields = append(g.Fields, f)
 	if f.Row != nil {
 		g.Needs |= f.Row.Needs
-	}
-	for _, m := range mentions {
-		g.Set = append(g.Set, m.field)
 	}
 }
