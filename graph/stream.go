@@ -2,6 +2,7 @@ package graph
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/vektah/gqlparser/v2/ast"
@@ -9,6 +10,7 @@ import (
 
 	"teamgraph/graph/internal/plan"
 	"teamgraph/graph/internal/writer"
+	"teamgraph/internal/datadog/session"
 	"teamgraph/internal/incremental"
 )
 
@@ -43,8 +45,8 @@ func (o *operation) stream(ctx context.Context, res *Response) {
 		return
 	}
 
-	s := newStream(o)
 	ctx, cancel := context.WithCancel(ctx)
+	s := newStream(ctx, o)
 	defer s.background.wait()
 	defer cancel() // what still loads is below a null, or for a client that has left
 	part := s.firstPart(ctx)
@@ -53,6 +55,7 @@ func (o *operation) stream(ctx context.Context, res *Response) {
 		if len(res.Errors) == 0 {
 			res.Errors = errorsIn(part)
 		}
+		session.Of(o.Session).Announce(ctx) // deferred fields are read after their root field has ended
 		if to.Send(part) != nil || !part.HasNext {
 			return
 		}
@@ -60,11 +63,12 @@ func (o *operation) stream(ctx context.Context, res *Response) {
 	}
 }
 
-func newStream(o *operation) *stream {
+func newStream(ctx context.Context, o *operation) *stream {
 	s := &stream{operation: o, roots: map[*plan.Group]*written{}}
-	s.background = newBackground(func(p any) error { return o.recovered(o.allowance.ctx, p) })
+	s.background = newBackground(func(p any) error { return o.recovered(ctx, p) })
 	s.schedule = &schedule{fragments: map[fragmentKey]*fragmentAt{}, writeGroup: s.writeGroup}
-	o.Prefix = nil
+	o.Prefix = nil        // a part has no envelope
+	o.allowance.ctx = ctx // so that no load waits for memory once the stream has ended
 	o.deferLoad = func(group *plan.Group, load func()) {
 		s.background.start(group, func() error {
 			load()
@@ -76,6 +80,13 @@ func newStream(o *operation) *stream {
 
 func (s *stream) firstPart(ctx context.Context) *incremental.Part {
 	split := s.plan.Root.Split
+	// The root's fields are in no table, so this one has only its split.
+	table := &writer.Table{Split: split, Deferred: make([]*writer.Table, len(split.Deferred))}
+	root := writer.Border{Object: writer.Object{Table: table}, Path: ast.Path{}}
+	if err := s.chargeBorder(root); err != nil {
+		return &incremental.Part{Data: []byte("null"), Errors: s.failure(err, nil).errs}
+	}
+
 	for _, group := range split.Deferred {
 		result := new(written)
 		s.roots[group] = result
@@ -89,9 +100,6 @@ func (s *stream) firstPart(ctx context.Context) *incremental.Part {
 	if first.data == nil {
 		return &incremental.Part{Data: []byte("null"), Errors: first.errs}
 	}
-	// The root's fields are in no table.
-	table := &writer.Table{Split: split, Deferred: make([]*writer.Table, len(split.Deferred))}
-	root := writer.Border{Object: writer.Object{Table: table}, Path: ast.Path{}}
 	part := s.schedule.begin(append([]writer.Border{root}, first.borders...))
 	part.Data, part.Errors = first.data, first.errs
 	return part
@@ -100,7 +108,7 @@ func (s *stream) firstPart(ctx context.Context) *incremental.Part {
 // nextPart waits until a pending fragment is ready. No load outlasts the operation's deadline.
 func (s *stream) nextPart() *incremental.Part {
 	for {
-		if part := s.schedule.complete(^s.background.loading()); part != nil {
+		if part := s.schedule.complete(s.background.loading()); part != nil {
 			return part
 		}
 		<-s.background.ended
@@ -159,7 +167,7 @@ func (s *stream) writeGroup(group *plan.Group, object writer.Object, path ast.Pa
 	data, failures := w.AppendTo(make([]byte, 0, w.Size), field, value)
 	for _, failure := range failures {
 		presented := s.presentFailure(failure)
-		presented.Path = slices.Concat(path, presented.Path[1:])
+		presented.Path = slices.Concat(path, presented.Path[1:]) // the first step is that field
 		result.errs = append(result.errs, presented)
 	}
 	if isNull(data) {
@@ -175,19 +183,30 @@ func (s *stream) writeGroup(group *plan.Group, object writer.Object, path ast.Pa
 
 // chargeBorder counts what a border's fragments and groups add to the stream, and to its memory, beside their data.
 func (s *stream) chargeBorder(b writer.Border) error {
-	const envelope = 64 // ids, keys and brackets
-	each := envelope + len(b.Path.String())
-	count := len(b.Table.Split.Fragments) + len(b.Table.Deferred)
-	size := count * each
 	for _, fragment := range b.Table.Split.Fragments {
-		if fragment.Label != nil {
-			size += len(*fragment.Label)
+		if fragment.Label == nil {
+			continue
+		}
+		label, _ := json.Marshal(*fragment.Label) // a string cannot fail, but may grow sixfold
+		if err := s.chargeBytes(len(label)); err != nil {
+			return err
 		}
 	}
+	const envelope = 64 // ids, keys and brackets
+	count := len(b.Table.Split.Fragments) + len(b.Table.Deferred)
+	if err := s.chargeBytes(count * (envelope + len(b.Path.String()))); err != nil {
+		return err
+	}
+	return s.allowance.reserve(count * errorMemory) // each may yet end with an error
+}
+
+// chargeBytes counts JSON that is made only as its part is sent.
+func (s *stream) chargeBytes(size int) error {
 	if err := s.allowance.write(size); err != nil {
 		return err
 	}
-	return s.allowance.reserve(2*size + count*errorMemory) // each may yet end with an error
+	const copies = 2 // in its part, and compressed
+	return s.allowance.reserve(copies * size)
 }
 
 func (s *stream) failure(err error, path ast.Path) written {

@@ -55,13 +55,13 @@ func (s *schedule) begin(borders []writer.Border) *incremental.Part {
 	return part
 }
 
-// complete returns a part with the pending fragments that are ready, or nil if there are none.
-func (s *schedule) complete(ready plan.Fragments) *incremental.Part {
+// complete returns a part with the pending fragments that are no longer loading, or nil if there are none.
+func (s *schedule) complete(loading plan.Fragments) *incremental.Part {
 	part := &incremental.Part{}
 	waiting := s.pending
 	s.pending = nil
 	for _, f := range waiting {
-		if f.Bit&ready != 0 {
+		if f.Bit&loading == 0 {
 			s.send(f, part)
 		} else {
 			s.pending = append(s.pending, f)
@@ -74,6 +74,7 @@ func (s *schedule) complete(ready plan.Fragments) *incremental.Part {
 	return part
 }
 
+// meet notes the fragments that begin at the borders, and gives each group there to the fragments that ask for it.
 func (s *schedule) meet(borders []writer.Border) {
 	for _, b := range borders {
 		for _, fragment := range b.Table.Split.Fragments {
@@ -114,6 +115,7 @@ func (s *schedule) announce(fragments []*fragmentAt, part *incremental.Part) {
 	}
 }
 
+// send writes all of a fragment's groups before it adds any to the part, as one null withholds them all.
 func (s *schedule) send(f *fragmentAt, part *incremental.Part) {
 	for i := 0; i < len(f.groups); i++ { // writing a group may add those below it
 		g := f.groups[i]

@@ -1,6 +1,7 @@
 package edge
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -44,7 +45,7 @@ func (s *stream) Send(part *incremental.Part) error {
 	if len(part.Incremental) > 0 { // Apollo Client then reads extensions only there
 		part.Incremental[0].Extensions = part.Extensions
 	}
-	text, err := json.Marshal(part)
+	text, err := encodePart(part)
 	if err != nil {
 		return err
 	}
@@ -53,7 +54,8 @@ func (s *stream) Send(part *incremental.Part) error {
 		s.open()
 		before = boundary + "\r\n" + partHeader
 	}
-	if s.ended = !part.HasNext; s.ended {
+	s.ended = !part.HasNext
+	if s.ended {
 		after = boundary + "--\r\n"
 	}
 
@@ -68,6 +70,15 @@ func (s *stream) Send(part *incremental.Part) error {
 		_ = s.zipper.Close()
 	}
 	return control.Flush()
+}
+
+// encodePart leaves the data as it was written and counted. json.Marshal would make six bytes of each <, > and &.
+func encodePart(part *incremental.Part) ([]byte, error) {
+	var text bytes.Buffer
+	encoder := json.NewEncoder(&text)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(part)
+	return bytes.TrimSuffix(text.Bytes(), []byte("\n")), err
 }
 
 func (s *stream) open() {

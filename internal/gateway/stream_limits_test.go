@@ -2,7 +2,6 @@ package gateway_test
 
 import (
 	"context"
-	"fmt"
 	"strings"
 	"testing"
 	"time"
@@ -43,10 +42,46 @@ func TestCostOfDeferredFieldsIsCountedBeforeAnyCall(t *testing.T) {
 }
 
 func TestLabelsCountAsResultBytes(t *testing.T) {
-	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
-		query := fmt.Sprintf(`{ teams(first: 100) { nodes { ... @defer(label: %q) { id } } } }`, strings.Repeat("x", 50_000))
-		merged := w.Start("--max-result-bytes=1MiB").Stream(query, nil).Merged().Fails("TOO_EXPENSIVE", "--max-result-bytes")
-		gt.Equal(t, "data", string(merged.Data), "null")
+	const inList = `{ teams(first: 100) { nodes { ... @defer(label: "LABEL") { id } } } }`
+	const atRoot = `{ ...A @defer ...A @defer ...A @defer } fragment A on Query { ... @defer(label: "LABEL") { __typename } }`
+	for name, c := range map[string]struct{ query, label string }{
+		"in a list":   {inList, strings.Repeat("x", 2000)},
+		"escaped":     {inList, strings.Repeat(`\u0001`, 1000)},
+		"at the root": {atRoot, strings.Repeat("x", 50_000)},
+	} {
+		gt.SimulateCase(t, name, 100, func(t *testing.T, w *gt.World) {
+			query := strings.Replace(c.query, "LABEL", c.label, 1)
+			merged := w.Start("--max-result-bytes=128KiB").Stream(query, nil).Merged().Fails("TOO_EXPENSIVE", "--max-result-bytes")
+			gt.Equal(t, "data", string(merged.Data), "null")
+		})
+	}
+}
+
+func TestPartsAreNoLargerThanWhatWasCounted(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.Org.EditTeam(w.Team("payments").ID, func(t *fakedd.Team) { t.Description = new(strings.Repeat("<", 50_000)) })
+		const query = `{ team(handle: "payments") { description ... @defer { again: description } } }`
+		merged := w.Start("--max-result-bytes=128KiB").Stream(query, nil).Merged()
+		if merged.OK(); len(merged.Body) > 128<<10 {
+			t.Errorf("the parts have %d bytes", len(merged.Body))
+		}
+	})
+}
+
+// The limit on a query's steps counts a fragment once at each place, however often it is deferred there.
+func TestQueryThatIsCostlyToSplitIsNotStreamed(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		deferring := func(times int) string {
+			return `{ ` + strings.Repeat(`...Wide @defer `, times) + `}
+				fragment Wide on Query { ` + repeat(150, `a%[1]d: teams(first: 0) { nodes { ...Kin } }`) + ` }
+				fragment Kin on Team { parents { ...Texts } children { ...Texts } ancestors { ...Texts } }
+				fragment Texts on Team { id name handle summary description avatar ... @defer { banner } }`
+		}
+		g := w.Start()
+		whole := g.Query(deferring(64), nil)
+		whole.OK()
+		gt.Equal(t, "the answer", g.Query(deferring(64), nil, gt.AcceptStream).Body, whole.Body)
+		expectSameAnswer(t, "deferred twice", g.Stream(deferring(2), nil).Merged(), whole)
 	})
 }
 

@@ -52,7 +52,7 @@ func TestStreamHasTheWireFormat(t *testing.T) {
 		team := w.Team("payments")
 		s := w.Start("--http-cache=public").Stream(`{ team(handle: "payments") { id ... @defer(label: "<\"a\">") { userCount } } }`, nil)
 		gt.Equal(t, "parts", s.Texts(), []string{
-			fmt.Sprintf(`{"data":{"team":{"id":%q}},"pending":[{"id":"0","path":["team"],"label":"\u003c\"a\"\u003e"}],"hasNext":true}`, team.ID),
+			fmt.Sprintf(`{"data":{"team":{"id":%q}},"pending":[{"id":"0","path":["team"],"label":"<\"a\">"}],"hasNext":true}`, team.ID),
 			fmt.Sprintf(`{"incremental":[{"id":"0","data":{"userCount":%d}}],"completed":[{"id":"0"}],"hasNext":false}`, len(team.Members)),
 		})
 		gt.Equal(t, "headers", []string{s.Header.Get("X-Accel-Buffering"), s.Header.Get("Cache-Control")}, []string{"no", "no-store"})
@@ -285,6 +285,20 @@ func TestStreamIsMarkedStaleExplainedAndLoggedOnce(t *testing.T) {
 		if log := g.Log(); !strings.Contains(log, want) || strings.Count(log, `"operation":"Page"`) != 1 {
 			t.Errorf("no single line has %s:\n%s", want, log)
 		}
+	})
+}
+
+func TestChangeThatADeferredFieldFoundShowsOnEveryReplica(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		gateways, team := replicas(w, w.StartRedis(), 2, "--cache-ttl=5m"), w.Team("payments")
+		const query = `{ team(handle: "payments") { ... @defer { members { nodes { name } } } } }`
+		gateways[1].Query(query, nil).OK()
+		time.Sleep(10 * time.Second)
+
+		w.Org.EditUser(team.Members[0].UserID, func(u *fakedd.User) { u.Name = new("Renamed") })
+		slowDown(w, map[string]time.Duration{"/memberships": time.Second})
+		gt.Equal(t, "no-cache finds it", strings.Contains(gateways[0].Stream(query, nil, noCache).Merged().Body, "Renamed"), true)
+		gt.Equal(t, "the other replica shows it", strings.Contains(gateways[1].Query(query, nil).Body, "Renamed"), true)
 	})
 }
 
