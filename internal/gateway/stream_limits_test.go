@@ -33,6 +33,27 @@ func TestLimitsHoldForAWholeStream(t *testing.T) {
 	}
 }
 
+func TestFragmentThatPassesALimitAsItLoadsIsToldWhy(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		w.SetLatency(time.Second)
+		g := w.Start("--max-result-bytes=64KiB")
+		longKeys := repeat(190, strings.Repeat("a", 240)+`%[1]d: id`)
+		s := g.Stream(`{ team(handle: "payments") { id ... @defer { members { nodes { `+longKeys+` } } } } }`, nil)
+		s.Parts[0].OK()
+		s.Merged().Fails("TOO_EXPENSIVE", "--max-result-bytes")
+		awaitLog(t, g, `"code":"TOO_EXPENSIVE"`, 1)
+	})
+}
+
+func TestPendingFragmentsCountAsMemory(t *testing.T) {
+	gt.Simulate(t, 100, func(_ *testing.T, w *gt.World) {
+		query := `{ teams(first: 100) { nodes { ` + repeat(60, `... @defer { a%[1]d: banner }`) + ` } } }`
+		g := w.Start("--max-memory=8MiB")
+		g.Query(query, nil).OK()
+		g.Stream(query, nil).Merged().Fails("TOO_EXPENSIVE", "--max-memory")
+	})
+}
+
 func TestCostOfDeferredFieldsIsCountedBeforeAnyCall(t *testing.T) {
 	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
 		w.Start("--max-cost=500").Query(`{ teams(first: 100) { nodes { ... @defer { members(first: 100) { nodes { id } } } } } }`, nil, gt.AcceptStream).
@@ -119,6 +140,15 @@ func TestStreamDoesNotWaitForWhatLoadsBelowANull(t *testing.T) {
 		s := g.Stream(`{ team(handle: "payments") { description ... @defer { onCall { responders { id } } } } }`, nil)
 		s.Merged().Fails("TOO_EXPENSIVE")
 		gt.Equal(t, "the wait", time.Since(began).Round(time.Second), 0)
+	})
+}
+
+func TestStreamWhoseRootIsNullHasOnePart(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		query := `{ ` + repeat(20, `a%[1]d: _service { sdl }`) + ` ... @defer { __typename } }` // _service cannot be null
+		s := w.Start("--max-result-bytes=64KiB").Stream(query, nil)
+		gt.Equal(t, "parts", len(s.Parts), 1)
+		gt.Equal(t, "data", string(s.Merged().Fails("TOO_EXPENSIVE").Data), "null")
 	})
 }
 

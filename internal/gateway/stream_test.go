@@ -97,6 +97,10 @@ func TestEachFragmentComesAsSoonAsItIsReady(t *testing.T) {
 			`{ team(handle: "payments") { ` + quick + ` ... @defer(label: "never announced") { ` + quick + ` ... @defer(label: "slow") { ` + slow + ` } } } }`,
 			map[string]int{"": 2, "slow": 5},
 		},
+		"a field that is also two fragments further out": {
+			`{ team(handle: "payments") { ... @defer(label: "quick") { ` + quick + ` ... @defer(label: "slow") { ` + slow + ` ... @defer(label: "never announced") { ` + quick + ` } } } } }`,
+			map[string]int{"": 0, "quick": 2, "slow": 5},
+		},
 		"with if": {
 			`query($no: Boolean = false, $null: Boolean) { team(handle: "payments") { ... @defer(if: $no) { ` + quick + ` } ... @defer(if: $null, label: "slow") { ` + slow + ` } } }`,
 			map[string]int{"": 2, "slow": 5},
@@ -129,6 +133,24 @@ func TestEachFragmentComesAsSoonAsItIsReady(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestFirstPartDoesNotWaitForTheSameFieldOfAnotherTeam(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		quick, slow := w.Org.Teams()[0].ID, w.Org.Teams()[1].ID
+		slowDown(w, map[string]time.Duration{slow + "/notification-rules": 5 * time.Second})
+		query := fmt.Sprintf(`{ quick: team(id: %q) { notificationRules { id } } slow: team(id: %q) { ... @defer(label: "slow") { notificationRules { id } } } }`, quick, slow)
+		g := w.Start("--timeout=1m", "--cache-ttl=0")
+		g.Query(ofTeam(w.Org.Teams()[0].Handle, `{ notificationRules { id } }`), nil).OK() // a route's first call goes alone
+		gt.Equal(t, "seconds", arrivals(g.Stream(query, nil)), map[string]int{"": 0, "slow": 5})
+	})
+}
+
+func TestFragmentIsDeferredByItsOwnOperationsVariable(t *testing.T) {
+	gt.Simulate(t, 10, func(_ *testing.T, w *gt.World) {
+		const query = `query A($later: Boolean) { ...F } query B($later: Boolean = false) { ...F } fragment F on Query { ... @defer(if: $later) { __typename } }`
+		w.Start().StreamHTTP("GET", "/graphql?operationName=A&query="+url.QueryEscape(query), "").Merged().Is(`{"__typename": "Query"}`)
+	})
 }
 
 func TestOnlyAClientThatNamesTheFormatGetsAStream(t *testing.T) {
@@ -195,11 +217,27 @@ func TestNullStopsAtAFragmentsBorder(t *testing.T) {
 		for field, want := range map[string]int{"label": links, "url": links - 1, "position": links - 1} {
 			gt.Equal(t, field, strings.Count(string(merged.Data), `"`+field+`":`), want)
 		}
-
-		s = ask(`url ... @defer { label }`)
-		gt.Equal(t, "parts, if the null is outside", len(s.Parts), 1)
-		gt.Equal(t, "data", string(s.Merged().Fails("UPSTREAM_UNAVAILABLE").Data), `{"team":{"links":null}}`)
 	})
+}
+
+func TestNoFragmentIsAnnouncedBelowANull(t *testing.T) {
+	for name, c := range map[string]struct{ query, want string }{
+		"an object":          {`{ team(id: "PAYMENTS") { name ... @defer { userCount } } }`, `{"team":null}`},
+		"a list's last item": {`{ team(id: "PAYMENTS") { links { url ... @defer { label } } } }`, `{"team":{"links":null}}`},
+	} {
+		gt.SimulateCase(t, name, 10, func(t *testing.T, w *gt.World) {
+			id := w.Team("payments").ID
+			w.Org.EditTeam(id, func(t *fakedd.Team) { t.Name, t.Links[0].URL, t.Links[0].Position = "broken", "broken", 1000 })
+			w.FailWhere("/", fakedd.Fault{Rewrite: func(body []byte) []byte {
+				return bytes.ReplaceAll(body, []byte(`"broken"`), []byte(`7`))
+			}})
+			query := strings.ReplaceAll(c.query, "PAYMENTS", id)
+			s := w.Start().Stream(query, nil)
+			gt.Equal(t, "parts", len(s.Parts), 1)
+			gt.Equal(t, "data", string(s.Merged().Data), c.want)
+			expectSameAnswer(t, query, s.Merged(), w.Start().Query(query, nil))
+		})
+	}
 }
 
 func TestPartsShowOneStateOfARecord(t *testing.T) {
