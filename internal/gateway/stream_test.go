@@ -175,7 +175,8 @@ func TestOnlyAClientThatNamesTheFormatGetsAStream(t *testing.T) {
 			}
 		}
 
-		mutation := fmt.Sprintf(`mutation { updateTeam(id: %q, input: {name: "Pay"}) { ... @defer { name } } }`, w.Team("payments").ID)
+		mutation := fmt.Sprintf(`mutation { updateTeam(input: {id: %q, name: "Pay"}) { team { ... @defer { name } } } }`, w.Team("payments").ID)
+		g.Query(mutation, nil, gt.AcceptStream).Is(`{"updateTeam": {"team": {"name": "Pay"}}}`)
 		for _, body := range []string{
 			gt.Body(mutation, nil),
 			array(queries(deferringPage)),
