@@ -166,3 +166,23 @@ func TestNewestAnswerStandsInBesideALookupOfOtherParts(t *testing.T) {
 		expectRenamedToStandIn(t, w, g, query)
 	})
 }
+
+func TestARetryThatOutlastsAWriteIsNotFollowedByAnOlderAnswer(t *testing.T) {
+	gt.Simulate(t, 10, func(t *testing.T, w *gt.World) {
+		g, teams := w.Start(writes, "--upstream-timeout=2s"), w.Org.Teams()
+		query := fmt.Sprintf(`{ team(id: %q) { name } }`, teams[0].ID)
+		never := make(chan struct{})
+		defer close(never)
+		w.FailWhere(teams[0].ID, fakedd.Fault{Hold: never})
+		retried := make(chan gt.Result)
+		go func() { retried <- g.Query(query, nil) }()
+		time.Sleep(time.Second)
+
+		w.SetFaults(nil)
+		g.Query(mutation(update(teams[1].ID, `description: "Another team"`, "id")), nil).OK()
+		gt.Equal(t, "before the change", g.Query(query, nil).OK().Team.Name, teams[0].Name)
+		rename(w, teams[0])
+		gt.Equal(t, "the retry", (<-retried).OK().Team.Name, "Renamed")
+		gt.Equal(t, "afterwards", g.Query(query, nil).OK().Team.Name, "Renamed")
+	})
+}

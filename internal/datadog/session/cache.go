@@ -50,11 +50,12 @@ type entry struct {
 	holders atomic.Int32
 }
 
+// isNewerThan goes by time first. A call that has waited or been retried knows of fewer writes, and yet has the later answer.
 func (e *entry) isNewerThan(other *entry) bool {
-	if e.position != other.position {
-		return e.position > other.position
+	if !e.readAt.Equal(other.readAt) {
+		return e.readAt.After(other.readAt)
 	}
-	return e.readAt.After(other.readAt)
+	return e.position > other.position
 }
 
 func (e *entry) weight() int {
