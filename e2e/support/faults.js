@@ -1,6 +1,9 @@
 // A proxy before the fake Datadog, with which a test holds calls, fails them or damages their records.
 import { listen } from "./recorder.js";
 
+// With these flags a held call is neither tried again nor given up, however slowly a test runs.
+export const noTimeouts = ["--timeout", "5m", "--upstream-timeout", "5m"];
+
 // damage is given each record of each answer, and may change it.
 export async function startFaults(t, fake, damage = () => {}) {
   const rules = new Set();

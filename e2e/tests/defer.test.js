@@ -7,7 +7,7 @@ import { Client, fetchExchange } from "@urql/core";
 import { build } from "esbuild";
 import { openPage, startBrowser, startSite } from "../support/browser.js";
 import { docBlock } from "../support/docs.js";
-import { startFaults } from "../support/faults.js";
+import { noTimeouts, startFaults } from "../support/faults.js";
 import { startDeployedNginx } from "../support/nginx.js";
 import { e2e } from "../support/paths.js";
 import { startDemo, startFake, startOn } from "../support/processes.js";
@@ -40,7 +40,7 @@ function renderTeam(endpoint) {
 test("a stream", async (t) => {
   const origin = await startSite(t);
   const datadog = await startFaults(t, await startFake(t));
-  const gateway = await startOn(t, datadog.url, { args: ["--no-auth", "--cors-origin", origin] });
+  const gateway = await startOn(t, datadog.url, { args: ["--no-auth", "--cors-origin", origin, ...noTimeouts] });
   const nginx = await startDeployedNginx(t, gateway);
   const browser = await startBrowser(t);
   const { team } = await gateway.query(query);

@@ -1,23 +1,38 @@
 // The same queries with @defer go to the gateway and to graphql-js 17, and Apollo Client merges the parts of both.
+// The playground's merger must come to the same data.
 // E2E_SEEDS=3,4,5 tries other seeds.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { test } from "node:test";
 import { GraphQL17Alpha9Handler } from "@apollo/client/incremental";
 import { buildSchema, experimentalExecuteIncrementally, parse, validate } from "graphql-17";
 import { DeferringDocuments } from "../support/documents.js";
 import { startFaults } from "../support/faults.js";
+import { root } from "../support/paths.js";
 import { startFake, startOn } from "../support/processes.js";
 import { copyData, sdl } from "../support/reference.js";
+
+// Node.js 20 would take the file itself for CommonJS.
+const mergerSource = readFileSync(join(root, "internal/playground/static/parts.js"), "utf8");
+const { mergeParts } = await import(`data:text/javascript,${encodeURIComponent(mergerSource)}`);
 
 const seeds = (process.env.E2E_SEEDS ?? "1,2").split(",").map(Number);
 const queriesPerRun = 200;
 const schema = buildSchema(sdl);
 const noLimits = ["--max-cost", "1000000000", "--max-aliases", "1000"];
 
-async function gatewayParts({ endpoint }, request) {
+async function gatewayBody({ endpoint }, request) {
   const headers = { "Content-Type": "application/json", Accept: "multipart/mixed;incrementalSpec=v0.2, application/json" };
-  const text = await (await fetch(endpoint, { method: "POST", headers, body: JSON.stringify(request) })).text();
-  return text.split("\r\n").filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
+  return (await fetch(endpoint, { method: "POST", headers, body: JSON.stringify(request) })).text();
+}
+
+const partsOf = (body) => body.split("\r\n").filter((line) => line.startsWith("{")).map((line) => JSON.parse(line));
+
+// A network may cut a stream anywhere, also within a character.
+function* chunksOf(body) {
+  const bytes = Buffer.from(body);
+  for (let at = 0; at < bytes.length; at += 101) yield bytes.subarray(at, at + 101);
 }
 
 async function referenceParts({ rootValue }, { query, variables, operationName }) {
@@ -112,11 +127,13 @@ for (const seed of seeds) {
       while (counts.compared < queriesPerRun) {
         const request = documents.next();
         if (!isComparable(request)) continue;
-        const parts = await gatewayParts(gateway, request);
+        const body = await gatewayBody(gateway, request);
+        const parts = partsOf(body);
         try {
           checkOrder(parts);
           const got = outcomeOf(parts);
           assert.deepEqual(got, outcomeOf(await referenceParts(data, request)));
+          if (parts.length > 1) assert.deepEqual((await mergeParts(ReadableStream.from(chunksOf(body)), () => {})).data, got.data);
           counts.withNulls += got.nulls.length > 0;
           counts.withFailedFragments += got.failedFragments.length > 0;
         } catch (error) {

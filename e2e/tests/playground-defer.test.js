@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { openPage, startBrowser, startProxy } from "../support/browser.js";
 import * as basic from "../support/console.js";
-import { startFaults } from "../support/faults.js";
+import { noTimeouts, startFaults } from "../support/faults.js";
 import * as graphiql from "../support/graphiql.js";
 import { binaries } from "../support/paths.js";
 import { startFake, startOn } from "../support/processes.js";
@@ -34,7 +34,7 @@ for (const [name, binary, driver] of [
 ]) {
   test(`@defer in ${name}`, async (t) => {
     const datadog = await startFaults(t, await startFake(t), damageLinks);
-    const gateway = await startOn(t, datadog.url, { binary });
+    const gateway = await startOn(t, datadog.url, { binary, args: noTimeouts });
     const browser = await startBrowser(t);
     async function start(t, selection, url = gateway.url, script = () => {}) {
       const page = await openPage(t, browser);
@@ -84,7 +84,7 @@ for (const [name, binary, driver] of [
     });
 
     await t.test("says that a later part is stale", async (t) => {
-      const caching = await startOn(t, datadog.url, { binary, args: ["--cache-ttl", "1h", "--status-ttl", "1ms"] });
+      const caching = await startOn(t, datadog.url, { binary, args: ["--cache-ttl", "1h", "--status-ttl", "1ms", ...noTimeouts] });
       const fresh = await caching.query(teamPage);
       const release = hold(t, /on-call/);
       const page = await start(t, teamPage, caching.url);
