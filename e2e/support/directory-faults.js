@@ -7,7 +7,7 @@ import { extname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { pipeline } from "node:stream";
 import { openPage, startSite } from "./browser.js";
-import { startFaults } from "./faults.js";
+import { noTimeouts, startFaults } from "./faults.js";
 import { binaries, buildDir, root } from "./paths.js";
 import { startFake } from "./processes.js";
 
@@ -21,8 +21,8 @@ export function buildDirectory() {
 // Unlike those of processes.js, this gateway can be killed while the test goes on.
 async function startGateway(t, upstream) {
   const args = ["--upstream-url", upstream, "--listen", "127.0.0.1:0", "--credentials", "caller", "--allow-writes"];
-  // Each answer has expired by the next request, and a held call never times out.
-  const times = ["--cache-ttl", "1ms", "--timeout", "5m", "--upstream-timeout", "5m"];
+  // Each answer has expired by the next request.
+  const times = ["--cache-ttl", "1ms", ...noTimeouts];
   const child = spawn(binaries.gateway, [...args, ...times], { env: {}, stdio: ["ignore", "ignore", "pipe"] });
   const closed = once(child, "close");
   async function kill() {
@@ -53,7 +53,7 @@ function serveFile({ url }, outgoing) {
   outgoing.writeHead(200, { "Content-Type": types[extname(file)] }).end(readFileSync(file));
 }
 
-// `without` names the permissions that the key lacks. The page's clock is the test's, so that poll() need not wait.
+// `without` names the permissions that the key lacks. The page's clock stands still, so it polls only when the test says so.
 export async function startWithFaults(t, browser, { without = [] } = {}) {
   const datadog = await startFaults(t, await startFake(t, ["--without", without.join()]));
   const gateway = await startGateway(t, datadog.url);
@@ -63,12 +63,17 @@ export async function startWithFaults(t, browser, { without = [] } = {}) {
 
   const page = await openPage(t, browser);
   await page.setExtraHTTPHeaders({ "DD-API-KEY": "api-A", "DD-APPLICATION-KEY": "app-A" });
-  await page.clock.install();
+  await page.clock.install({ time: 0 });
+  await page.clock.pauseAt(Date.now());
+  async function poll() {
+    await page.clock.runFor(1); // Apollo sets the timer of its polls from another timer
+    await page.clock.fastForward(30_000);
+  }
   return {
     page,
     datadog,
     stopGateway: gateway.kill,
     visit: (handle) => page.goto(`${site}/#team=${handle}`),
-    poll: () => page.clock.fastForward(30_000),
+    poll,
   };
 }

@@ -119,6 +119,19 @@ test("faults in the example directory", async (t) => {
     });
   }
 
+  await t.test("a slow route holds up no other panel's poll", async (t) => {
+    const { page, datadog, visit, poll } = await startWithFaults(t, browser);
+    const recover = datadog.fail(SLOS, 400);
+    await visit("payments");
+    await loadedWithMyShift(page);
+    recover();
+    datadog.hold(SHIFTS);
+    await poll();
+    await page.getByRole("meter").first().waitFor();
+    assert.equal(await page.getByText("Loading…").count(), 0);
+    assert.equal(await page.getByText("You are next").count(), 1);
+  });
+
   await t.test("my own old shift has a notice too", async (t) => {
     const { page, datadog, visit, poll } = await startWithFaults(t, browser);
     await visit("payments");
@@ -161,11 +174,23 @@ test("faults in the example directory", async (t) => {
     assert.match(await page.getByRole("main").getByRole("alert").textContent(), /^Access was refused\. Ask whoever runs the directory\./);
   });
 
+  await t.test("a hidden tab does not poll", async (t) => {
+    const { page, visit, poll } = await startWithFaults(t, browser);
+    await visit("payments");
+    await loadedWithMyShift(page);
+    await page.evaluate(() => {
+      Object.defineProperty(document, "hidden", { value: true });
+      window.requests = 0;
+      window.fetch = () => new Promise(() => window.requests++);
+    });
+    await poll();
+    assert.equal(await page.evaluate(() => window.requests), 0);
+  });
+
   await t.test("a tab that comes back into sight asks at once", async (t) => {
     const { page, stopGateway, visit } = await startWithFaults(t, browser);
     await visit("payments");
     await loaded(page);
-    await page.clock.pauseAt((await page.evaluate(() => Date.now())) + 10_000);
     await stopGateway();
     await page.evaluate(() => document.dispatchEvent(new Event("visibilitychange")));
     await notice(page).waitFor();

@@ -92,6 +92,7 @@ test("editing a roster in the example directory", async (t) => {
       `Kim <${a}>, ${b},Jo Lee<${c}>`,
       `Lee, Kim <${a}>; "Doe; Jo @home" <${b}>; ${c};`,
       `${a} <${a}> <${b}> ${c}`,
+      `mailto:${a} Jo <mailto:${b}> ${c}`,
     ]) {
       await page.getByLabel("Add people by email").fill(text);
       await page.keyboard.press("Enter");
@@ -111,7 +112,7 @@ test("editing a roster in the example directory", async (t) => {
     assert.deepEqual(await texts(marked), disabled.map(({ node }) => node.email));
   });
 
-  await t.test("a poll keeps the pages that are shown, and the draft", async (t) => {
+  await t.test("a poll renews all the members that are shown, and keeps the draft", async (t) => {
     const page = await openPage(t, browser);
     await page.clock.install();
     await page.goto(`${directory.url}#team=large`);
@@ -120,9 +121,14 @@ test("editing a roster in the example directory", async (t) => {
     const selects = panel(page, "Members").getByRole("combobox");
     await selects.nth(40).selectOption("REMOVE");
     await page.getByText("Loading…").first().waitFor({ state: "detached" });
-    await directory.query('mutation ($id: ID!) { updateTeam(input: { id: $id, name: "Larger" }) { team { id } } }', { id: createTeam.team.id });
+    const { node: gone } = (await members())[45];
+    const remove = "mutation ($teamId: ID!, $userId: ID!) { removeTeamMember(teamId: $teamId, userId: $userId) { __typename } }";
+    await directory.query(remove, { teamId: createTeam.team.id, userId: gone.id });
+    // A poll is skipped while the query that Show more began is running.
+    await button(page, "Show more").and(page.locator("[aria-disabled=false]")).waitFor();
     await page.clock.fastForward(30_000);
-    await page.getByRole("heading", { name: "Larger" }).waitFor();
+    await page.getByText("50 of 120").waitFor();
+    assert.equal(await page.getByRole("link", { name: gone.email, exact: true }).count(), 0);
     assert.equal(await selects.count(), 50);
     assert.equal(await selects.nth(40).inputValue(), "REMOVE");
   });

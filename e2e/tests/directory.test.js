@@ -159,6 +159,21 @@ test("the example directory", async (t) => {
     assert.equal(await page.locator("img, b, i").count(), 0);
   });
 
+  await t.test("an address adds no header to a mail, and a list that is cut short says so", async (t) => {
+    const page = await openPage(t, browser);
+    await intercept(page, "Team", async (route) => {
+      const answer = await route.fetch({ headers: { ...route.request().headers(), accept: "application/json" } });
+      const json = await answer.json();
+      const { onCall, monitors } = json.data.team;
+      onCall.responders[0].email = "kim?cc=jo@example.com";
+      monitors.totalCount = monitors.nodes.length + 7;
+      await route.fulfill({ json });
+    });
+    await visit(page, "payments");
+    assert.deepEqual(await hrefs(panel(page, "Paged first")), ["mailto:kim%3Fcc%3Djo@example.com"]);
+    assert.equal(await panel(page, "Alerting monitors").getByRole("listitem").last().textContent(), "Datadog has 7 more.");
+  });
+
   await t.test("nothing scrolls sideways at 390 px", async (t) => {
     const page = await openPage(t, browser);
     const name = "W".repeat(150);

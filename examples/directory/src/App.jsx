@@ -1,5 +1,5 @@
 import { gql } from "@apollo/client";
-import { Field, OldDataNotice, OptionalPanel } from "./Field.jsx";
+import { Field, OldDataNotice, OptionalPanel, readField } from "./Field.jsx";
 import { TEAM_NAME, TeamLink } from "./links.jsx";
 import { useLiveQuery } from "./live.js";
 import { MyShift, SHIFTS } from "./OnCall.jsx";
@@ -28,7 +28,7 @@ const CALLER = gql`
 export function App() {
   const handle = useHandle();
   const result = useLiveQuery(CALLER);
-  const { canWrite, user } = result.data?.caller ?? {};
+  const { canWrite, user } = readField(result, "caller").value ?? {};
   return (
     <>
       <header className="top">
@@ -39,7 +39,7 @@ export function App() {
       <div className={handle ? "columns has-team" : "columns"}>
         <nav aria-label="Teams">
           <OptionalPanel title="My teams" result={result} path="caller.user" empty="The directory does not know who you are.">
-            {() => <MyTeams result={result} />}
+            {(me) => <MyTeams me={me} result={result} />}
           </OptionalPanel>
           <Tree />
         </nav>
@@ -49,14 +49,14 @@ export function App() {
   );
 }
 
-function MyTeams({ result }) {
+function MyTeams({ me, result }) {
   return (
     <>
       <OldDataNotice result={result} />
       <Field result={result} path="caller.user.teams" empty="You are in no team.">
         {({ nodes }) => <ul>{nodes.map((team) => <li key={team.id}><TeamLink team={team} /></li>)}</ul>}
       </Field>
-      <MyShift result={result} />
+      <MyShift me={me} result={result} />
     </>
   );
 }

@@ -4,11 +4,12 @@ import { errorAt, explain, isForbidden } from "./errors.js";
 
 const isEmpty = (value) => !value || (value.edges ?? value.nodes ?? value).length === 0;
 
-// Returns one field of a query's result. Its value is undefined until its part has come.
+// Returns one field of a query's result. Until its part has come, that is the earlier answer's, so a poll empties no panel.
 export function readField(result, path) {
   const steps = path.split(".");
   const value = steps.reduce((parent, step) => parent && parent[step], result.data);
   const hasCome = !result.loading || (result.networkStatus === NetworkStatus.streaming && value !== undefined);
+  if (!hasCome && result.earlier) return readField(result.earlier, path);
   return { value, hasCome, error: errorAt(result.error, steps) };
 }
 

@@ -1,42 +1,17 @@
-import { gql } from "@apollo/client";
-import { useApolloClient } from "@apollo/client/react";
 import { useRef, useState } from "react";
 import { Field, Panel } from "./Field.jsx";
 import { Person } from "./links.jsx";
 import { RosterForm } from "./RosterForm.jsx";
 import { ShowMore } from "./ShowMore.jsx";
 
-export const MEMBER_PAGE = gql`
-  fragment MemberPage on TeamMemberConnection {
-    totalCount
-    pageInfo { hasNextPage endCursor }
-    edges { role node { id name email disabled } }
-  }
-`;
-
-const MEMBERS = gql`
-  query Members($id: ID!, $after: String) { team(id: $id) { members(first: 25, after: $after) { ...MemberPage } } }
-  ${MEMBER_PAGE}
-`;
+export const PAGE_SIZE = 25;
+const MAX_FIRST = 1000; // the gateway's limit
 
 export function Members({ team, result, canWrite }) {
-  const client = useApolloClient();
-  // The team's query brings the first page. After Show more or a save the panel has its own list, which no poll cuts short.
-  const [ownList, setOwnList] = useState(null);
   // While editing: `roles` maps a user's id to ADMIN, MEMBER or REMOVE, and `emails` names the newcomers.
   const [draft, setDraft] = useState(null);
   const [isSaved, setSaved] = useState(false);
   const editButton = useRef();
-
-  async function load(after) {
-    const { data } = await client.query({ query: MEMBERS, variables: { id: team.id, after }, fetchPolicy: "no-cache" });
-    const page = data.team.members;
-    const earlier = after ? (ownList ?? team.members).edges : [];
-    setOwnList({ ...page, edges: [...earlier, ...page.edges] });
-  }
-
-  // If this fails, the next poll shows the change.
-  const reload = () => load().catch(() => setOwnList(null));
 
   function toggle() {
     setDraft(draft ? null : { roles: {}, emails: "" });
@@ -49,7 +24,6 @@ export function Members({ team, result, canWrite }) {
     editButton.current?.focus();
   }
 
-  const shown = ownList ? { data: { team: { members: ownList } } } : result;
   const action = canWrite && !team.isManaged && <button ref={editButton} onClick={toggle}>{draft ? "Cancel" : "Edit"}</button>;
   return (
     <Panel title="Members" action={action}>
@@ -57,20 +31,27 @@ export function Members({ team, result, canWrite }) {
       <p className="saved" role="status">{isSaved && "The changes are saved."}</p>
       {/* The form sticks within this box, and so never covers Cancel. */}
       <div>
-        <Field result={shown} path="team.members" empty="The team has no members.">
+        <Field result={result} path="team.members" empty="The team has no members.">
           {(members) => (
             <>
               <ul className="lines">
                 {members.edges.map((edge) => <Member key={edge.node.id} edge={edge} draft={draft} setDraft={setDraft} />)}
               </ul>
-              <ShowMore load={load} connection={members} />
+              <MoreMembers members={members} refetch={result.refetch} />
             </>
           )}
         </Field>
-        {draft && <RosterForm teamId={team.id} draft={draft} setDraft={setDraft} onWritten={reload} onSaved={onSaved} />}
+        {draft && <RosterForm teamId={team.id} draft={draft} setDraft={setDraft} onWritten={() => result.refetch()} onSaved={onSaved} />}
       </div>
     </Panel>
   );
+}
+
+// The team's query asks for more from then on, so each poll renews all who are shown.
+function MoreMembers({ members, refetch }) {
+  const memberCount = members.edges.length + PAGE_SIZE;
+  if (memberCount > MAX_FIRST) return <p className="note">The team has {members.totalCount} members.</p>;
+  return <ShowMore load={() => refetch({ memberCount })} connection={members} />;
 }
 
 function Member({ edge, draft, setDraft }) {

@@ -65,9 +65,8 @@ function Shifts({ shifts, label }) {
 }
 
 // Datadog tells only who is next on each schedule, so a later turn is not shown, and neither is "no shift".
-export function MyShift({ result }) {
+export function MyShift({ me, result }) {
   const { value: schedules, error } = readField(result, "caller.user.onCallSchedules");
-  const me = result.data.caller.user;
   const mine = (list) => (schedules ?? []).flatMap((schedule) =>
     (schedule[list] ?? []).filter((shift) => shift.user?.id === me.id).map((shift) => ({ ...shift, schedule })),
   );

@@ -2,21 +2,21 @@ import { gql } from "@apollo/client";
 import { Field, OldDataNotice } from "./Field.jsx";
 import { Avatar, OutsideLink, TEAM_NAME } from "./links.jsx";
 import { useLiveQuery } from "./live.js";
-import { MEMBER_PAGE, Members } from "./Members.jsx";
+import { Members, PAGE_SIZE } from "./Members.jsx";
 import { OnCall, SHIFTS } from "./OnCall.jsx";
 import { Services, Status } from "./Owned.jsx";
 import { teamHref } from "./route.js";
 
 // Each of these fields may wait for a Datadog call of its own, so each has its own @defer.
 const TEAM = gql`
-  query Team($handle: String!) {
+  query Team($handle: String!, $memberCount: Int!) {
     team(handle: $handle) {
       ...TeamName
       summary
       isManaged
       ... @defer { links { id label url } }
       ... @defer { parents { ...TeamName } }
-      ... @defer { members(first: 25) { ...MemberPage } }
+      ... @defer { members(first: $memberCount) { totalCount pageInfo { hasNextPage } edges { role node { id name email disabled } } } }
       ... @defer { onCall { responders { id name email } } }
       ... @defer { onCallSchedules { ...Shifts } }
       ... @defer { catalogServices(first: 20) { totalCount nodes { id name displayName url } } }
@@ -25,7 +25,6 @@ const TEAM = gql`
     }
   }
   ${TEAM_NAME}
-  ${MEMBER_PAGE}
   ${SHIFTS}
 `;
 
@@ -33,7 +32,7 @@ const TEAM = gql`
 const takeFocus = (heading) => heading?.focus();
 
 export function TeamPage({ handle, canWrite }) {
-  const result = useLiveQuery(TEAM, { handle });
+  const result = useLiveQuery(TEAM, { handle, memberCount: PAGE_SIZE });
   return (
     <>
       <OldDataNotice result={result} />

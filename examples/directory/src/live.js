@@ -28,11 +28,10 @@ export function useLiveQuery(query, variables) {
     return () => document.removeEventListener("visibilitychange", catchUp);
   }, [refetch]);
 
-  // The first answer is shown part by part. Later ones replace it whole, or each poll would empty the panels.
-  // A request that fails altogether leaves it there.
+  // `answered` is the last result that ended with data. It stays up if a request fails altogether.
   const [{ latest, answered }, setEnded] = useState({});
   if (!result.loading && result !== latest) setEnded({ latest: result, answered: result.data ? result : answered });
 
   if (answered && answered !== latest) return { ...answered, warning: explain(latest.error) };
-  return { ...(answered ?? result), warning: isStale ? NO_DATADOG : undefined };
+  return { ...result, earlier: answered, warning: isStale ? NO_DATADOG : undefined };
 }

@@ -32,17 +32,17 @@ async function memberIds(client, teamId, after) {
   return [...nodes.map((user) => user.id), ...rest];
 }
 
-// A mail program copies an address as `Kim Lee <kim@example.com>`, `Lee, Kim <…>` or `"Lee, Kim" <…>`.
+// A mail program copies an address as `Kim Lee <kim@example.com>`, `Lee, Kim <…>` or `"Lee, Kim" <…>`, and a link has `mailto:`.
 const NAMED_ADDRESS = /(?<=^|[\s,;])(?:"[^"]*"|[^"@;<>])*<([^<>]+)>/g;
 
 // A word that is no address is kept, so that the gateway names it in an error.
 function parseEmails(text) {
-  const words = text.replace(NAMED_ADDRESS, " $1 ").split(/[\s,;]+/);
+  const words = text.replace(NAMED_ADDRESS, " $1 ").replaceAll("mailto:", "").split(/[\s,;]+/);
   return words.filter(Boolean);
 }
 
-// setTeamMembers removes whoever is not listed. So the draft is applied to the whole roster as it is now,
-// and never to the members on the screen. A member who is sent with no role keeps theirs.
+// setTeamMembers removes whoever is not listed. So the draft is applied to all the members as they are now,
+// and never to those on the screen. A member who is sent with no role keeps theirs.
 export async function setRoster(client, teamId, { roles, emails }, { dryRun }) {
   const ids = await memberIds(client, teamId);
   const staying = ids.filter((id) => roles[id] !== "REMOVE").map((userId) => ({ userId, role: roles[userId] }));
