@@ -233,7 +233,16 @@ func troublesByMessage() map[string]trouble {
 		"Datadog's rate limit is spent":     limited,
 		"Datadog did not answer in time":    failing(fakedd.Fault{Hang: true}, "--stale-ttl=0"),
 		"the call to Datadog failed":        failing(fakedd.Fault{Drop: true}, "--stale-ttl=0"),
-		`"stale":true`:                      failing(fakedd.Fault{Status: 503}),
+		"calls to it are paused": func(w *gt.World) string {
+			g := w.Start()
+			w.FailWhere("/", fakedd.Fault{Status: 503})
+			var seen strings.Builder
+			for range 20 {
+				seen.WriteString(g.Query(countQuery, nil).Body)
+			}
+			return seen.String()
+		},
+		`"stale":true`: failing(fakedd.Fault{Status: 503}),
 
 		"calls to Datadog are failing":          failing(fakedd.Fault{Status: 503}),
 		"Datadog refuses the shared credential": failing(fakedd.Fault{Status: 401}),

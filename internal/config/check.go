@@ -20,7 +20,7 @@ func (c *Config) SharesKeys() bool { return !c.Demo && !c.CallerCredentials }
 func (c *Config) complete() error {
 	switch {
 	case c.Demo && c.UpstreamURL != "":
-		return errors.New("--demo brings its own upstream; drop --demo or --upstream-url")
+		return errors.New("--demo brings its own upstream; drop --demo or --upstream-url (TEAMGRAPH_UPSTREAM_URL)")
 	case c.DemoTeams > maxDemoTeams:
 		return fmt.Errorf("--demo-teams is at most %d", maxDemoTeams)
 	}
