@@ -78,7 +78,7 @@ func anchors(t *testing.T, path string) []string {
 func TestMetricsInTheManualExist(t *testing.T) {
 	logging.Disable() // as main does
 	gt.Simulate(t, 100, func(t *testing.T, w *gt.World) {
-		// Some metrics appear only after their first event: a stated limit, a full cache or a stale answer.
+		// Some metrics appear only after their first event: a stated limit, a full cache, a stale answer or no connection.
 		w.SetRateLimit(10_000, time.Minute)
 		g := w.Start("--cache-bytes=64KiB", "--redis-url=redis://"+w.Accept(func(conn net.Conn) { _ = conn.Close() }))
 		g.Query(titlesQuery, nil).OK()
@@ -87,7 +87,9 @@ func TestMetricsInTheManualExist(t *testing.T) {
 		time.Sleep(time.Minute)
 		w.FailWhere("/", fakedd.Fault{Status: 503})
 		g.Query(countQuery, nil)
-		served := g.HTTP("GET", "/metrics", "").Body
+		unconnected := w.Start("--upstream-url=http://127.0.0.1:1")
+		unconnected.Query(countQuery, nil)
+		served := g.HTTP("GET", "/metrics", "").Body + unconnected.HTTP("GET", "/metrics", "").Body
 
 		names := quoted(found(t, "operations.md", `(?m)^\|[^|]+\? \|(.*)`)...)
 		gt.Equal(t, "metrics were found", len(names) > 10, true)
