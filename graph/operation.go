@@ -29,7 +29,7 @@ type operation struct {
 	allowance *allowance
 	pieces    []piece
 	// deferLoad is set in a stream.
-	deferLoad func(group *plan.Group, load func())
+	deferLoad func(ctx context.Context, group *plan.Group, load func(context.Context))
 }
 
 // bind has gqlgen run the definition, with this operation around each field.

@@ -8,6 +8,7 @@ import (
 	"github.com/vektah/gqlparser/v2/ast"
 	"github.com/vektah/gqlparser/v2/gqlerror"
 
+	"teamgraph/graph/internal/load"
 	"teamgraph/graph/internal/plan"
 	"teamgraph/graph/internal/writer"
 	"teamgraph/internal/datadog/session"
@@ -20,6 +21,7 @@ type stream struct {
 	*operation
 	background *background
 	schedule   *schedule
+	headroom   *load.Headroom
 	// roots are the deferred groups of root fields, which are written as they are loaded.
 	roots map[*plan.Group]*written
 }
@@ -50,6 +52,7 @@ func (o *operation) stream(ctx context.Context, res *Response) {
 	defer s.background.wait()
 	defer cancel() // what still loads is below a null, or for a client that has left
 	part := s.firstPart(ctx)
+	s.headroom.Lift()
 	res.Data = part.Data
 	for {
 		if len(res.Errors) == 0 {
@@ -67,11 +70,12 @@ func newStream(ctx context.Context, o *operation) *stream {
 	s := &stream{operation: o, roots: map[*plan.Group]*written{}}
 	s.background = newBackground(func(p any) error { return o.recovered(ctx, p) })
 	s.schedule = &schedule{fragments: map[fragmentKey]*fragmentAt{}, writeGroup: s.writeGroup}
+	s.headroom = load.NewHeadroom(session.Of(o.Session).Slots())
 	o.Prefix = nil        // a part has no envelope
 	o.allowance.ctx = ctx // so that no load waits for memory once the stream has ended
-	o.deferLoad = func(group *plan.Group, load func()) {
+	o.deferLoad = func(ctx context.Context, group *plan.Group, fill func(context.Context)) {
 		s.background.start(group, func() error {
-			load()
+			fill(s.headroom.Deferred(ctx))
 			return o.allowance.load(0, 0) // loading stops at a limit, and what it leaves is not whole
 		})
 	}
@@ -91,7 +95,7 @@ func (s *stream) firstPart(ctx context.Context) *incremental.Part {
 		result := new(written)
 		s.roots[group] = result
 		s.background.start(group, func() error {
-			*result = s.runRoot(ctx, group)
+			*result = s.runRoot(s.headroom.Deferred(ctx), group)
 			return nil
 		})
 	}

@@ -356,3 +356,26 @@ func TestFragmentsPastTheSixtyFourthAreNotDeferred(t *testing.T) {
 		g.Stream(doubling, nil).Merged().Is(`{"__typename": "Query"}`)
 	})
 }
+
+func TestDeferredCallsLeaveSlotsForTheFirstPart(t *testing.T) {
+	const onCall = `onCall { responders { id } }`
+	for name, query := range map[string]string{
+		"in a list":   `{ teams(first: 100) { nodes { members(first: 2) { nodes { title } } ... @defer { ` + onCall + ` } } } }`,
+		"at the root": `{ teams(first: 100) { nodes { members(first: 2) { nodes { title } } } } ... @defer { b: teams(first: 100) { nodes { ` + onCall + ` } } } }`,
+	} {
+		gt.SimulateCase(t, name, 100, func(t *testing.T, w *gt.World) {
+			w.SetLatency(100 * time.Millisecond)
+			g := w.Start("--timeout=1m", "--cache-ttl=0")
+			g.Query(query, nil).OK() // so that no route has yet to answer for the first time
+			calls := w.CallCount()
+			w.ResetCalls()
+			slowDown(w, map[string]time.Duration{onCallRoute: 5 * time.Second})
+
+			s := g.Stream(query, nil)
+			s.Merged().OK()
+			seconds := []time.Duration{s.Parts[0].After.Truncate(time.Second), s.Parts[len(s.Parts)-1].After.Truncate(time.Second)}
+			gt.Equal(t, "the first part and the last", seconds, []time.Duration{0, 5 * time.Second})
+			w.ExpectCalls(calls)
+		})
+	}
+}

@@ -92,7 +92,9 @@ func (p *Endpoint[K, V]) Load(ctx context.Context, l *Loaders, keys []K) []Resul
 // singly gets each key by itself.
 func singly[K comparable, V any](get func(context.Context, *upstream.Session, K) (V, error)) load.Fetcher[K, V] {
 	return func(ctx context.Context, from load.Source, entries []*load.Entry[K, V]) {
-		from.Each(len(entries), func(i int) { entries[i].Settle(get(ctx, from.Session, entries[i].Key)) })
+		from.Each(len(entries), func(i int) {
+			load.LeavingHeadroom(ctx, from, func() { entries[i].Settle(get(ctx, from.Session, entries[i].Key)) })
+		})
 	}
 }
 

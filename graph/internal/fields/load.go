@@ -25,7 +25,7 @@ type Request struct {
 	// Once it returns an error, it must always do so: loading stops, and what it leaves is not whole.
 	Spend func(answerBytes, memoryBytes int) error
 	// Defer starts the loading of a deferred group, and does not wait for it. Only a stream has any.
-	Defer func(group *plan.Group, load func())
+	Defer func(ctx context.Context, group *plan.Group, load func(context.Context))
 }
 
 // objectType declares an object type of the schema, whose objects are a T in Go.

@@ -45,7 +45,7 @@ func (p *place[T]) fillSplit(ctx context.Context, own *writer.Table) {
 		}
 		p.awaitWhole()
 	}
-	fill := func(table *writer.Table) {
+	fill := func(ctx context.Context, table *writer.Table) {
 		var jobs []func()
 		if table.Selection.Needs&^shown != 0 {
 			jobs = append(jobs, completeOnce)
@@ -61,7 +61,7 @@ func (p *place[T]) fillSplit(ctx context.Context, own *writer.Table) {
 	}
 
 	for i, group := range own.Split.Deferred {
-		p.Defer(group, func() { fill(own.Deferred[i]) })
+		p.Defer(ctx, group, func(ctx context.Context) { fill(ctx, own.Deferred[i]) })
 	}
-	fill(own)
+	fill(ctx, own)
 }

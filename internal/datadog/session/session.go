@@ -141,6 +141,9 @@ func (s Session) ReadOnly() Session {
 // IsReadOnly reports whether the view refuses every write.
 func (s Session) IsReadOnly() bool { return s.readOnly }
 
+// Slots returns how many calls all operations together may have in flight.
+func (s Session) Slots() int { return s.client.opts.Concurrency }
+
 // Expect changes the number of reads that the operation is about to begin.
 func (s Session) Expect(reads int) { s.demand.Expect(reads) }
 
