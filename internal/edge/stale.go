@@ -5,8 +5,12 @@ import (
 	"log/slog"
 	"time"
 
+	"teamgraph/internal/datadog/transport"
 	"teamgraph/upstream"
 )
+
+// causeHandover is no trouble, so it gives no warning.
+const causeHandover = "HANDOVER"
 
 // staleness says why a response has used expired answers, and when the oldest was read. It is zero if none was used.
 type staleness struct {
@@ -24,6 +28,8 @@ func stalenessOf(report upstream.Report) staleness {
 		s.cause = codeRateLimited
 	case upstream.Timeout:
 		s.cause = codeTimeout
+	case transport.Handover:
+		s.cause = causeHandover
 	}
 	return s
 }
@@ -38,7 +44,9 @@ func (h *Handler) noteStaleness(r *response, now time.Time) []slog.Attr {
 	}
 	age := now.Sub(r.stale.readAt).Round(time.Second)
 	h.Metrics.Stale(r.stale.cause, age)
-	h.staleAnswers.Failed(now, "", fmt.Sprintf("%s, so data that is %s old stands in", r.stale.cause, age))
+	if r.stale.cause != causeHandover {
+		h.staleAnswers.Failed(now, "", fmt.Sprintf("%s, so data that is %s old stands in", r.stale.cause, age))
+	}
 	return []slog.Attr{
 		slog.Bool("stale", true),
 		slog.String("staleCause", r.stale.cause),

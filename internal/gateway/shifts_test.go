@@ -139,6 +139,8 @@ func TestAShiftThatEndsWhileItsQueryRunsIsStale(t *testing.T) {
 			r.OK()
 			gt.Equal(t, "stale", r.Extensions.Stale, true)
 			expectShift(t, g.Query(whoIsOn, nil), shifts[1], false)
+			awaitLog(t, g, `"staleCause":"HANDOVER"`, 1)
+			expectWarnings(t, g)
 		})
 	}
 }

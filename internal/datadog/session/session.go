@@ -208,7 +208,7 @@ func (s Session) Report() Report {
 	report.Calls = slices.Clone(report.Calls)
 	// The shifts are read, the operation waits for a slow call, and a shift ends meanwhile.
 	if s.firstToLapse.hasLapsed() && !report.Stale {
-		report.Stale, report.StaleCause, report.StaleReadAt = true, transport.Timeout, s.firstToLapse.readAt
+		report.Stale, report.StaleCause, report.StaleReadAt = true, transport.Handover, s.firstToLapse.readAt
 	}
 	return report
 }

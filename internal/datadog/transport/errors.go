@@ -28,6 +28,7 @@ const (
 	Invalid      // a 400 or 422
 	TooManyCalls // the session has made all the calls that it may
 	NotCached    // a read that may not call found nothing
+	Handover     // no error, but why a response is stale if a shift has ended while it was made
 )
 
 // Error is a failed request. Its text holds no credential. Package upstream
