@@ -113,6 +113,11 @@ func (b *bench) run(write bool) (err error) {
 }
 
 func (b *bench) runSections(ctx context.Context) (r report, err error) {
+	if b.runs(portalSection) {
+		if r.portal, err = b.portal(ctx); err != nil {
+			return r, err
+		}
+	}
 	if b.runs(throughputSection) {
 		if r.throughput, err = b.throughput(ctx); err != nil {
 			return r, err
@@ -123,11 +128,6 @@ func (b *bench) runSections(ctx context.Context) (r report, err error) {
 			return r, err
 		}
 		if r.latency, err = b.latency(ctx); err != nil {
-			return r, err
-		}
-	}
-	if b.runs(portalSection) {
-		if r.portal, err = b.portal(ctx); err != nil {
 			return r, err
 		}
 	}

@@ -9,9 +9,9 @@ import (
 	"time"
 )
 
-// portal runs its cases in two waves, as they mostly wait, and the limits of the second follow from the first.
+// portal runs its cases side by side, as they mostly wait. Those with rate limits come last, as the limits follow from the others.
 func (b *bench) portal(ctx context.Context) ([]*portalRun, error) {
-	var uncached, unlimited, second []*portalRun
+	var uncached, unlimited, limited, long []*portalRun
 	for _, teams := range []int{250, 2500} {
 		for _, writes := range []bool{false, true} {
 			reference := b.uncachedCase(teams, writes)
@@ -19,28 +19,29 @@ func (b *bench) portal(ctx context.Context) ([]*portalRun, error) {
 			for _, build := range b.builds {
 				unlimited = append(unlimited, defaultCase(build, reference))
 			}
+			if !writes {
+				long = append(long, b.longTTLCases(reference)...)
+			}
 		}
-	}
-	first := slices.Concat(uncached, unlimited)
-	if err := b.runPortals(ctx, first); err != nil {
-		return nil, err
 	}
 
-	for _, r := range unlimited {
-		second = append(second, b.limitedCase(r))
-	}
-	for _, r := range unlimited {
-		if !r.writes {
-			second = append(second, b.longTTLCase(r))
-		}
-		if !r.writes && r.build.commit == "" {
-			second = append(second, deferringCase(b.longTTLCase(r)))
+	// These run at ten times the speed, and two cold starts of the larger size would want more than two cores.
+	half := len(long) / 2
+	for i := range half {
+		if err := b.runPortals(ctx, []*portalRun{long[i], long[half+i]}); err != nil {
+			return nil, err
 		}
 	}
-	if err := b.runPortals(ctx, second); err != nil {
+	if err := b.runPortals(ctx, slices.Concat(uncached, unlimited)); err != nil {
 		return nil, err
 	}
-	all := slices.Concat(first, second)
+	for _, r := range unlimited {
+		limited = append(limited, b.limitedCase(r))
+	}
+	if err := b.runPortals(ctx, limited); err != nil {
+		return nil, err
+	}
+	all := slices.Concat(uncached, unlimited, limited, long)
 	slices.SortStableFunc(all, func(a, b *portalRun) int { return a.teams - b.teams })
 	return all, nil
 }
@@ -72,17 +73,20 @@ func (b *bench) limitedCase(unlimited *portalRun) *portalRun {
 	return &portalRun{portalCase: c}
 }
 
-func (b *bench) longTTLCase(defaults *portalRun) *portalRun {
-	c := defaults.portalCase
-	c.settings = "`--cache-ttl=5m --status-ttl=30s`"
-	c.speed, c.flags = 10, []string{"--cache-ttl=30s", "--status-ttl=3s"}
-	c.warmUp, c.measured = b.portalTime(300), b.portalTime(450)
-	return &portalRun{portalCase: c}
-}
-
-func deferringCase(r *portalRun) *portalRun {
-	r.settings, r.defers = "the same, with `@defer`", true
-	return r
+// longTTLCases have the recommended TTLs: this build without and with @defer, and then any baseline.
+func (b *bench) longTTLCases(uncached *portalRun) (runs []*portalRun) {
+	for _, build := range b.builds {
+		c := uncached.portalCase
+		c.build, c.settings = build, "`--cache-ttl=5m --status-ttl=30s`"
+		c.speed, c.flags = 10, []string{"--cache-ttl=30s", "--status-ttl=3s"}
+		c.warmUp, c.measured = b.portalTime(300), b.portalTime(450)
+		runs = append(runs, &portalRun{portalCase: c})
+		if build.commit == "" {
+			c.settings, c.defers = "the same, with `@defer`", true
+			runs = append(runs, &portalRun{portalCase: c})
+		}
+	}
+	return runs
 }
 
 // portalTime returns that many seconds, of which a trial takes a fraction.
