@@ -144,7 +144,7 @@ test("urql's Graphcache", async (t) => {
       members(first: 5) { edges { membership { id role } node { id } } } } }
       caller { __typename canWrite }
       synced: team(handle: "ads-security") { id externalTeams { __typename externalId } }
-      team(handle: "payments") { id onCall { __typename escalations { __typename position } } } }`;
+      team(handle: "payments") { id onCallSchedules { id currentShifts { __typename end } } onCall { __typename escalations { __typename position } } } }`;
     const { data, error } = await client.query(query, {});
     assert.ifError(error);
     for (const type of Object.keys(keys)) assert.ok(JSON.stringify(data).includes(`"${type}"`), `the answer has no ${type}`);
